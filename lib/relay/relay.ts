@@ -1,7 +1,7 @@
 import { hash, randomBytes } from 'node:crypto';
 import type { EapFacts } from '../invocation/payload.ts';
 import type { Log } from '../log/log.ts';
-import { AttributeType, Code, valuesOf, type Packet } from '../radius/packets/packet.ts';
+import { AttributeType, carries, Code, type Packet } from '../radius/packets/packet.ts';
 import { encodeReply } from '../radius/packets/reply.ts';
 import type { EapService, InnerOutcome } from './eap-seam.ts';
 import { Dispatcher, type Dropped, type Forwarded } from './forwarding/dispatcher.ts';
@@ -41,10 +41,6 @@ const COUNTERS = {
   challenge: 'Challenges',
   accounted: 'AccountingRecords',
 } as const;
-
-function carries(packet: Packet, type: number): boolean {
-  return valuesOf(packet, type).length > 0;
-}
 
 /** The one path from a packet to its reply, behind every listener. */
 export class Relay implements Receiver {

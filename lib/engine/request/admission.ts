@@ -3,8 +3,8 @@
 import { findByName, type Client } from '../../config/configuration.ts';
 import type { ForwardedPacket } from '../../invocation/payload.ts';
 import { errorMessage } from '../../log/error-message.ts';
-import { Code, parsePacket, type Packet } from '../../radius/packets/packet.ts';
-import { verifyRequest } from '../../radius/packets/verify.ts';
+import { Code, parsePacket, RADSEC_SECRET, type Packet } from '../../radius/packets/packet.ts';
+import { verifyRadSecRequest, verifyRequest } from '../../radius/packets/verify.ts';
 import type { Arrival } from '../login.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Secrets } from '../secrets.ts';
@@ -14,9 +14,6 @@ export interface Turnaway {
   readonly message: string;
   readonly client?: string;
 }
-
-/** RFC 6614 §2.3. */
-const RADSEC_SECRET = Buffer.from('radsec');
 
 export async function admit(
   forwarded: ForwardedPacket,
@@ -58,11 +55,7 @@ async function secretThatSigned(
   { Protocol, SharedSecret = '', RequireMessageAuthenticator }: Client,
   secrets: Secrets,
 ): Promise<Buffer | Turnaway> {
-  if (Protocol === 'radsec') {
-    const refusal = verifyRequest(packet, RADSEC_SECRET, false);
-    // Under TLS nobody can put in the Proxy-State that forges a reply.
-    return refusal && refusal.reason !== 'unsigned-proxy-state' ? refusal : RADSEC_SECRET;
-  }
+  if (Protocol === 'radsec') return verifyRadSecRequest(packet) ?? RADSEC_SECRET;
   const secret = await secrets.get(SharedSecret);
   const refusal = verifyRequest(packet, secret, RequireMessageAuthenticator);
   if (refusal?.reason !== 'bad-signature') return refusal ?? secret;

@@ -4,9 +4,8 @@ import type { Client } from '../../config/configuration.ts';
 import type { Trial } from '../../invocation/trial.ts';
 import { makeAttribute, type Attribute } from '../../radius/attribute.ts';
 import type { Dictionary } from '../../radius/dictionary/dictionary.ts';
-import { layOutSigned, toWire } from '../../radius/packets/layout.ts';
-import { AttributeType, Code, MAX_VALUE_OCTETS, parsePacket } from '../../radius/packets/packet.ts';
-import { hidePassword, MAX_PASSWORD_OCTETS } from '../../radius/packets/user-password.ts';
+import { parsePacket } from '../../radius/packets/packet.ts';
+import { encodeAccessRequest } from '../../radius/packets/request.ts';
 import type { Arrival } from '../login.ts';
 import type { Plan } from '../plan/plan.ts';
 
@@ -19,12 +18,8 @@ export async function madeUpArrival(
   { dictionary }: Plan,
 ): Promise<Arrival> {
   const secret = randomBytes(16);
-  const authenticator = randomBytes(16);
   const user = Buffer.from(request.user);
   const password = Buffer.from(request.password, 'base64');
-  if (user.length > MAX_VALUE_OCTETS) throw tooLong('user names', MAX_VALUE_OCTETS);
-  if (password.length > MAX_PASSWORD_OCTETS) throw tooLong('passwords', MAX_PASSWORD_OCTETS);
-
   const { method = 'pap', byCertificate, state } = request;
   const values: { name: string; value: string | Buffer }[] = [...(request.attributes ?? [])];
   if (state !== undefined) values.push({ name: 'State', value: state });
@@ -32,20 +27,10 @@ export async function madeUpArrival(
     const { challengeLogin } = await import('../../passwords/challenge-login.ts');
     values.push(...(await challengeLogin(method, user, password)));
   }
-  const wire = toWire(
-    values.map((it) => attributeOf(it, dictionary)),
-    authenticator,
-    secret,
-  );
-  if (method === 'pap' && !byCertificate) {
-    wire.unshift([AttributeType.UserPassword, hidePassword(password, authenticator, secret)]);
-  }
-  wire.unshift([AttributeType.UserName, user]);
-
-  const header = { code: Code.AccessRequest, identifier: 0, authenticator };
-  const octets = layOutSigned(header, wire, secret);
-  if (octets === undefined) throw new Error('The attributes do not fit into a packet.');
-  const packet = parsePacket(octets);
+  const attributes = values.map((it) => attributeOf(it, dictionary));
+  const isPap = method === 'pap' && !byCertificate;
+  const login = { user, password: isPap ? password : undefined, attributes };
+  const packet = parsePacket(encodeAccessRequest(login, secret));
   if ('reason' in packet) throw new Error(packet.message);
   return {
     id: `try-${randomBytes(4).toString('hex')}`,
@@ -56,10 +41,6 @@ export async function madeUpArrival(
     characterSet: 'UTF-8',
     eap: byCertificate && { method: 'tls', outerUser: request.user },
   };
-}
-
-function tooLong(what: string, limit: number): Error {
-  return new Error(`RADIUS carries ${what} of at most ${limit} bytes.`);
 }
 
 function attributeOf(

@@ -31,6 +31,9 @@ export const MAX_PACKET_OCTETS = 4096;
 export const ATTRIBUTE_HEADER_OCTETS = 2;
 export const MAX_VALUE_OCTETS = 253;
 
+/** RFC 6614 §2.3. */
+export const RADSEC_SECRET = Buffer.from('radsec');
+
 export interface RawAttribute {
   readonly type: number;
   readonly value: Buffer;
@@ -115,6 +118,10 @@ export function valuesOf(packet: Packet, type: number, vendor = 0): Buffer[] {
     if (attribute.type === type) values.push(attribute.value);
   }
   return values;
+}
+
+export function carries(packet: Packet, type: number): boolean {
+  return packet.attributes.some((attribute) => attribute.type === type);
 }
 
 function attributesOfVendor(packet: Packet, vendor: number): RawAttribute[] {

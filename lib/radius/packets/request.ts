@@ -1,4 +1,4 @@
-// The client's side of a PAP login.
+// The client's side of a login.
 import { randomBytes, randomInt } from 'node:crypto';
 import type { Attribute } from '../attribute.ts';
 import { layOutSigned, toWire, type WireAttribute } from './layout.ts';
@@ -20,26 +20,27 @@ const IDENTIFIERS = 256;
 
 export interface Login {
   readonly user: Buffer;
-  readonly password: Buffer;
+  /** For PAP. */
+  readonly password: Buffer | undefined;
   readonly attributes?: readonly Attribute[];
   readonly identifier?: number;
 }
 
 /** A signed Access-Request. Throws a RangeError, fit to show, if RADIUS cannot carry the login. */
 export function encodeAccessRequest(login: Login, secret: Buffer): Buffer {
-  if (login.user.length > MAX_VALUE_OCTETS) {
+  const { user, password, attributes = [], identifier = randomInt(IDENTIFIERS) } = login;
+  if (user.length > MAX_VALUE_OCTETS) {
     throw new RangeError(`RADIUS carries user names of at most ${MAX_VALUE_OCTETS} bytes.`);
   }
-  if (login.password.length > MAX_PASSWORD_OCTETS) {
+  if (password !== undefined && password.length > MAX_PASSWORD_OCTETS) {
     throw new RangeError(`RADIUS carries passwords of at most ${MAX_PASSWORD_OCTETS} bytes.`);
   }
   const authenticator = randomBytes(AUTHENTICATOR_OCTETS);
-  const identifier = login.identifier ?? randomInt(IDENTIFIERS);
-  const wire: WireAttribute[] = [
-    [AttributeType.UserName, login.user],
-    [AttributeType.UserPassword, hidePassword(login.password, authenticator, secret)],
-    ...toWire(login.attributes ?? [], authenticator, secret),
-  ];
+  const wire: WireAttribute[] = [[AttributeType.UserName, user]];
+  if (password !== undefined) {
+    wire.push([AttributeType.UserPassword, hidePassword(password, authenticator, secret)]);
+  }
+  wire.push(...toWire(attributes, authenticator, secret));
   const header = { code: Code.AccessRequest, identifier, authenticator };
   const request = layOutSigned(header, wire, secret);
   if (request !== undefined) return request;

@@ -2,8 +2,10 @@ import { MD5_OCTETS } from './digest.ts';
 import {
   AttributeType,
   AUTHENTICATOR_OCTETS,
+  carries,
   Code,
   malformed,
+  RADSEC_SECRET,
   valuesOf,
   type Packet,
   type Refusal,
@@ -39,6 +41,12 @@ export function verifyRequest(
   return { reason: 'bad-signature', message: `The Message-Authenticator is wrong. ${SAME_SECRET}` };
 }
 
+/** Inside TLS nobody can forge a reply, so only the RFCs' own demands for a signature hold. */
+export function verifyRadSecRequest(packet: Packet): Refusal | undefined {
+  const refusal = verifyRequest(packet, RADSEC_SECRET, false);
+  return refusal?.reason === 'unsigned-proxy-state' ? undefined : refusal;
+}
+
 // RFC 2866 §3. No RFC defines a Message-Authenticator here, and devices compute it in several
 // ways, so it counts as one more attribute under the Request Authenticator.
 function verifyAccounting(packet: Packet, secret: Buffer): Refusal | undefined {
@@ -69,8 +77,4 @@ function verifyUnsigned(packet: Packet, required: boolean): Refusal | undefined 
 
 function unsigned(message: string): Refusal {
   return { reason: 'missing-message-authenticator', message };
-}
-
-function carries(packet: Packet, type: number): boolean {
-  return packet.attributes.some((attribute) => attribute.type === type);
 }

@@ -1,6 +1,6 @@
 import type { Client } from '../../config/configuration.ts';
-import { Code, parsePacket, type Packet } from '../../radius/packets/packet.ts';
-import { verifyRequest } from '../../radius/packets/verify.ts';
+import { Code, parsePacket, RADSEC_SECRET, type Packet } from '../../radius/packets/packet.ts';
+import { verifyRadSecRequest, verifyRequest } from '../../radius/packets/verify.ts';
 import type { Origin, Receiver } from '../listening/origin.ts';
 import type { RevisionWatch } from '../process/revision-watch.ts';
 import {
@@ -16,9 +16,6 @@ import {
 import type { Drops } from '../reporting/drop-log.ts';
 import type { RelayMetrics } from '../reporting/relay-metrics.ts';
 import { SecretWaits, type Secrets } from './secret-waits.ts';
-
-/** RFC 6614 §2.3. */
-const RADSEC_SECRET = Buffer.from('radsec');
 
 interface Unverified {
   readonly packet: Packet;
@@ -115,8 +112,6 @@ function checkSignature(request: Unverified, secret: Buffer): DropCause | undefi
   if (origin.radsecClient === undefined) {
     return verifyRequest(packet, secret, client.RequireMessageAuthenticator);
   }
-  const refusal = verifyRequest(packet, secret, false);
-  // Inside TLS nobody can get between the two to forge a reply.
-  if (refusal?.reason === 'unsigned-proxy-state') return undefined;
+  const refusal = verifyRadSecRequest(packet);
   return refusal?.reason === 'bad-signature' ? NOT_THE_RADSEC_SECRET : refusal;
 }
