@@ -1,9 +1,8 @@
 // What commands share on the command line. It is loaded for every command, so it imports little.
 import { isIP } from 'node:net';
-import { InvalidArgumentError, Option } from 'commander';
-import type { Command } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { DEFAULT_STATE } from '../local/state/state-folder.ts';
-import type { ExitStatus } from './exit-status.ts';
+import { Exit, type ExitStatus } from './exit-status.ts';
 
 const MAX_PORT = 65_535;
 
@@ -39,8 +38,39 @@ export function nonEmpty(text: string): string {
   throw new InvalidArgumentError('It is empty.');
 }
 
+/** A command that returns nothing has ended well. */
+type Run<Words extends unknown[]> = (...words: Words) => void | Promise<ExitStatus | void>;
+
+export class RadgateCommand extends Command {
+  override createCommand(name?: string): RadgateCommand {
+    return new RadgateCommand(name);
+  }
+
+  /** Adds an option that takes one of these words. */
+  choice(flags: string, help: string, words: readonly string[], usual?: string): this {
+    return this.addOption(new Option(flags, help).choices(words).default(usual));
+  }
+
+  /** Adds a paragraph to the end of the help. */
+  note(text: string): this {
+    return this.addHelpText('after', `\n${text}`);
+  }
+
+  examples(...lines: readonly string[]): this {
+    return this.note(['Examples:', ...lines].join('\n  '));
+  }
+
+  /** The function that is loaded takes the command's arguments, then its options. */
+  lazily<Words extends unknown[]>(load: () => Promise<Run<Words>>): this {
+    return this.action(async (...words: Words) => {
+      const run = await load();
+      process.exitCode = (await run(...words)) ?? Exit.Fine;
+    });
+  }
+}
+
 /** Adds the flags of DeploymentOptions. */
-export function onDeployment(command: Command): Command {
+export function onDeployment(command: RadgateCommand): RadgateCommand {
   const onAws = (flags: string, help: string): Option =>
     new Option(flags, help).argParser(nonEmpty).conflicts('state');
   return command
@@ -48,19 +78,4 @@ export function onDeployment(command: Command): Command {
     .addOption(onAws('--name <NAME>', 'use this deployment on AWS'))
     .addOption(onAws('--profile <PROFILE>', 'with --name: instead of AWS_PROFILE'))
     .addOption(onAws('--region <REGION>', "with --name: instead of AWS_REGION or the profile's"));
-}
-
-/** For `addHelpText('after', …)`. */
-export function examples(...lines: readonly string[]): string {
-  return ['', 'Examples:', ...lines.map((line) => `  ${line}`)].join('\n');
-}
-
-/** The action of a command whose module exports `run`, which takes its arguments and options. */
-export function lazily<Words extends unknown[]>(
-  load: () => Promise<{ run: (...words: Words) => ExitStatus | Promise<ExitStatus> }>,
-): (...words: Words) => Promise<void> {
-  return async (...words) => {
-    const { run } = await load();
-    process.exitCode = await run(...words);
-  };
 }

@@ -1,5 +1,4 @@
-import { resolveConfiguration } from '../config/configuration.ts';
-import type { Configuration } from '../config/configuration.ts';
+import { resolveConfiguration, type Configuration } from '../config/configuration.ts';
 import { EMPTY_TREE } from '../config/tree.ts';
 import type { Stamp } from '../invocation/payload.ts';
 import { COMMAND_DEADLINE_MS } from '../store/aws/deadline.ts';

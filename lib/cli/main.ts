@@ -1,34 +1,30 @@
 #!/usr/bin/env node
 // The `radgate` command. Each command's code is reached through import(), so only its own is loaded.
-import { Argument, Command, CommanderError, Option } from 'commander';
+import { Argument, CommanderError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { DEFAULT_STATE } from '../local/state/state-folder.ts';
 import { errorMessage } from '../log/error-message.ts';
-import {
-  examples,
-  lazily,
-  listeningAddress,
-  nonEmpty,
-  onDeployment,
-  portNumber,
-  wholeNumber,
-} from './arguments.ts';
+import { listeningAddress, nonEmpty, portNumber, wholeNumber } from './arguments.ts';
+import { onDeployment, RadgateCommand } from './arguments.ts';
 import { completionScript, SHELLS } from './completion.ts';
-import { addCertificateCommand } from './certificate/certificate-command.ts';
-import { addCheckCommand } from './check/command.ts';
-import { addConfigurationCommands } from './configuration/configuration-commands.ts';
 import { Exit, UsageError } from './exit-status.ts';
 import { print, report } from './terminal-text.ts';
-import { addTokenCommand } from './token/command.ts';
 
 const MAX_INSTANCES = 100;
+/** Apple refuses a server's certificate that lasts longer. */
+const MAX_DAYS = 825;
+const DEFAULT_WAIT_SECONDS = 90;
+const MAX_WAIT_SECONDS = 900;
+const FILE_HELP = 'a configuration, in YAML or JSON';
+const RESULTS = ['accept', 'reject', 'drop', 'challenge'];
+const USES = ['server', 'device', 'user'];
 
-const program = new Command('radgate')
+const program = new RadgateCommand('radgate')
   .description('A RADIUS server for LDAP and Active Directory.')
   .version(manifest.version)
   .exitOverride()
   .showHelpAfterError('(--help shows the usage)')
-  .addHelpText('after', '\nExit status: 0 fine, 1 a fault or a difference, 2 a wrong call.');
+  .note('Exit status: 0 fine, 1 a fault or a difference, 2 a wrong call.');
 
 program
   .command('dev')
@@ -50,11 +46,8 @@ program
     4,
   )
   .option('--demo', 'log in once as a sample user, and show the reply')
-  .addHelpText(
-    'after',
-    examples('radgate dev --demo', 'radgate dev --config radgate.yaml --host 0.0.0.0'),
-  )
-  .action(lazily(() => import('./dev/dev.ts')));
+  .examples('radgate dev --demo', 'radgate dev --config radgate.yaml --host 0.0.0.0')
+  .lazily(async () => (await import('./dev/dev.ts')).run);
 
 program
   .command('init')
@@ -67,48 +60,74 @@ program
   )
   .option('--from-freeradius <DIR>', "make it from FreeRADIUS's clients and ldap module", nonEmpty)
   .option('-o, --output <FILE>', 'never overwritten; - prints a starter', nonEmpty, 'radgate.yaml')
-  .addHelpText(
-    'after',
-    examples(
-      'radgate init',
-      'radgate init active-directory -o vpn.yaml',
-      'radgate init --from-freeradius /etc/freeradius/3.0',
-    ),
+  .examples(
+    'radgate init',
+    'radgate init active-directory -o vpn.yaml',
+    'radgate init --from-freeradius /etc/freeradius/3.0',
   )
-  .action(lazily(() => import('./init/init.ts')));
+  .lazily(async () => (await import('./init/init.ts')).run);
 
-addConfigurationCommands(program);
+program
+  .command('validate')
+  .description('check a file; needs no deployment')
+  .argument('<FILE>', FILE_HELP)
+  .examples('radgate validate radgate.yaml')
+  .lazily(async () => (await import('./configuration/configuration-file.ts')).validate);
+
+onDeployment(program.command('diff'))
+  .description('show what applying a file would change')
+  .argument('<FILE>', FILE_HELP)
+  .examples('radgate diff radgate.yaml --name prod')
+  .lazily(async () => (await import('./configuration/revisions.ts')).diff);
+
+onDeployment(program.command('apply'))
+  .description('put a file in force, in place of the whole configuration')
+  .argument('<FILE>', FILE_HELP)
+  .examples('radgate apply radgate.yaml', 'radgate apply prod.yaml --name prod')
+  .lazily(async () => (await import('./configuration/revisions.ts')).apply);
+
+onDeployment(program.command('export'))
+  .description('print the configuration as YAML, without secrets')
+  .option('--revision <REVISION>', 'an earlier one', wholeNumber(1))
+  .examples('radgate export --name prod > prod.yaml', 'radgate export --revision 7')
+  .lazily(async () => (await import('./configuration/revisions.ts')).exportRevision);
+
+onDeployment(program.command('history'))
+  .description('list the revisions that are kept')
+  .examples('radgate history --name prod')
+  .lazily(async () => (await import('./configuration/revisions.ts')).history);
+
+onDeployment(program.command('rollback'))
+  .description('put an earlier revision in force again')
+  .argument('[REVISION]', 'default: the one before that in force', wholeNumber(1))
+  .examples('radgate rollback', 'radgate rollback 7 --name prod')
+  .lazily(async () => (await import('./configuration/revisions.ts')).rollback);
 
 onDeployment(program.command('status'))
   .description("show the revision, edit errors, servers' health and dropped clients")
   .option('--json', 'print it as JSON')
-  .addHelpText('after', '\nExits with 1 if an edit is invalid, or a service has no server up.')
-  .addHelpText('after', examples('radgate status', 'radgate status --name prod --json'))
-  .action(lazily(() => import('./status/status.ts')));
+  .note('Exits with 1 if an edit is invalid, or a service has no server up.')
+  .examples('radgate status', 'radgate status --name prod --json')
+  .lazily(async () => (await import('./status/status.ts')).run);
 
 onDeployment(program.command('shell'))
   .description("edit the configuration with the commands of CPAR's aregcmd")
   .option('-f, --file <FILE>', 'run these commands, and stop at the first error', nonEmpty)
-  .addHelpText(
-    'after',
-    examples(
-      'radgate shell --name prod',
-      'radgate shell -f new-switch.txt',
-      "echo 'ls -R /Radius/Services' | radgate shell",
-    ),
+  .examples(
+    'radgate shell --name prod',
+    'radgate shell -f new-switch.txt',
+    "echo 'ls -R /Radius/Services' | radgate shell",
   )
-  .action(lazily(() => import('./shell/shell.ts')));
+  .lazily(async () => (await import('./shell/shell.ts')).run);
 
 onDeployment(program.command('try'))
   .description('explain one login, step by step')
   .argument('[USER]', 'the password and any code are asked for, or read from standard input')
-  .addOption(
-    new Option('--method <METHOD>', 'how the password is sent (default: pap)').choices([
-      'pap',
-      'chap',
-      'mschapv2',
-    ]),
-  )
+  .choice('--method <METHOD>', 'how the password is sent (default: pap)', [
+    'pap',
+    'chap',
+    'mschapv2',
+  ])
   .addOption(
     new Option('--certificate <FILE>', "in place of USER: a user's certificate, as in EAP-TLS")
       .argParser(nonEmpty)
@@ -121,59 +140,105 @@ onDeployment(program.command('try'))
     (text: string, earlier?: string[]) => [...(earlier ?? []), text],
   )
   .option('--json', 'print the outcome as JSON')
-  .addHelpText(
-    'after',
-    examples(
-      'radgate try alice',
-      'radgate try alice --method mschapv2',
-      'radgate try --certificate alice.pem --client access-points',
-      'radgate try alice --name prod --client vpn --attribute NAS-Identifier=gw1',
-    ),
+  .examples(
+    'radgate try alice',
+    'radgate try alice --method mschapv2',
+    'radgate try --certificate alice.pem --client access-points',
+    'radgate try alice --name prod --client vpn --attribute NAS-Identifier=gw1',
   )
-  .action(lazily(() => import('./try/try.ts')));
+  .lazily(async () => (await import('./try/try.ts')).run);
 
 onDeployment(program.command('logs'))
   .description('show the log, from CloudWatch or the local state')
   .option('--user <USER>', "only this user's records", nonEmpty)
   .option('--client <NAME>', "only this client's records; an address does too", nonEmpty)
-  .addOption(
-    new Option('--result <RESULT>', 'only requests that ended so').choices([
-      'accept',
-      'reject',
-      'drop',
-      'challenge',
-    ]),
-  )
+  .choice('--result <RESULT>', 'only requests that ended so', RESULTS)
   .option('--since <WHEN>', 'a span such as 15m or 2d, or a time', '1h')
   .option('-f, --follow', 'keep showing new records')
-  .addOption(
-    new Option('--format <FORMAT>', 'default: text on a terminal').choices(['text', 'json']),
+  .choice('--format <FORMAT>', 'default: text on a terminal', ['text', 'json'])
+  .examples(
+    'radgate logs --follow',
+    'radgate logs --name prod --user alice --since 2d',
+    'radgate logs --client vpn --result drop',
   )
-  .addHelpText(
-    'after',
-    examples(
-      'radgate logs --follow',
-      'radgate logs --name prod --user alice --since 2d',
-      'radgate logs --client vpn --result drop',
-    ),
-  )
-  .action(lazily(() => import('./logs/logs.ts')));
+  .lazily(async () => (await import('./logs/logs.ts')).run);
 
-addCertificateCommand(program);
-addTokenCommand(program);
-addCheckCommand(program);
+program
+  .command('certificate')
+  .description('make or renew a certificate, and the authority if there is none yet')
+  .argument('<NAME>', 'a DNS name such as radius.example.org; for a user, the name to log in with')
+  .choice('--for <WHOM>', "Radgate itself, a RadSec device, or a user's EAP-TLS", USES, 'server')
+  .option('--folder <DIR>', 'where the files are kept', nonEmpty, 'certificates')
+  .option('--days <N>', 'how long it is valid', wholeNumber(2, MAX_DAYS), 730)
+  .examples(
+    'radgate certificate radius.example.org',
+    'radgate certificate alice --for user',
+    'radgate certificate ap1.office.example.org --for device',
+  )
+  .lazily(async () => (await import('./certificate/certificate.ts')).run);
+
+const token = program
+  .command('token')
+  .description("manage users' one-time codes")
+  .examples('radgate token enroll alice', 'radgate token list');
+
+function tokenCommandForUsers(name: string, description: string): RadgateCommand {
+  return onDeployment(token.command(name))
+    .description(description)
+    .option('--service <NAME>', 'the service whose directory has the user', nonEmpty)
+    .option('--client <NAME>', 'the client whose script finds the user', nonEmpty);
+}
+
+tokenCommandForUsers('enroll', 'make a token, and show it as a QR code')
+  .argument('<USER>', 'the name as it is typed at a login')
+  .option('--replace', 'replace the token that the user has')
+  .option('--png <FILE>', 'write the QR code to this new file', nonEmpty)
+  .option('--issuer <TEXT>', 'the name that the app shows', nonEmpty, 'Radgate')
+  .examples('radgate token enroll alice', 'radgate token enroll bob --png bob.png --name prod')
+  .lazily(async () => (await import('./token/enroll.ts')).run);
+
+onDeployment(token.command('list'))
+  .description('show each token, its last use and its locks')
+  .option('--json', 'print them as JSON')
+  .lazily(async () => (await import('./token/list.ts')).run);
+
+tokenCommandForUsers('remove', "delete a user's token")
+  .argument('<USER>')
+  .lazily(async () => (await import('./token/change.ts')).remove);
+
+tokenCommandForUsers('unlock', "forget a user's wrong codes")
+  .argument('<USER>')
+  .lazily(async () => (await import('./token/change.ts')).unlock);
+
+tokenCommandForUsers('import', 'take over tokens from a CSV file: all of them, or none')
+  .argument('<FILE>', 'user names, with base32 secrets or otpauth:// URIs')
+  .option('--replace', 'replace tokens that have another secret')
+  .lazily(async () => (await import('./token/import.ts')).run);
+
+onDeployment(program.command('check'))
+  .description('try a running deployment end to end')
+  .option('--address <HOST>', "on a client's host: also send packets to this address", nonEmpty)
+  .option('--client <NAME>', "with --address: this host's client, if it is behind NAT", nonEmpty)
+  .option('--certificate <FILE>', "with --address: a RadSec device's certificate", nonEmpty)
+  .option('--key <FILE>', 'its private key', nonEmpty)
+  .option(
+    '--wait <SECONDS>',
+    'how long each line may wait',
+    wholeNumber(1, MAX_WAIT_SECONDS),
+    DEFAULT_WAIT_SECONDS,
+  )
+  .option('--json', 'print the lines as JSON')
+  .note(
+    "It does the shell's reload, and has one alarm say OK to its topic. Exits with 1 on a failure.",
+  )
+  .examples('radgate check --name prod', 'radgate check --name prod --address radius.example.org')
+  .lazily(async () => (await import('./check/check.ts')).run);
 
 program
   .command('completion')
   .description('print a script for tab completion')
   .addArgument(new Argument('<SHELL>').choices(SHELLS))
-  .addHelpText(
-    'after',
-    examples(
-      'source <(radgate completion bash)',
-      'radgate completion zsh > "${fpath[1]}/_radgate"',
-    ),
-  )
+  .examples('source <(radgate completion bash)', 'radgate completion zsh > "${fpath[1]}/_radgate"')
   .action((shell: (typeof SHELLS)[number]) => print(completionScript(program, shell)));
 
 // The SDK is bundled, so what its later releases need is nothing that a user can act on.

@@ -13,7 +13,7 @@ import {
 import { namesOf } from '../../certificates/names.ts';
 import { readCertificateFile } from '../../certificates/pem.ts';
 import { PRIVATE_FILE, PRIVATE_FOLDER } from '../../local/state/atomic-file.ts';
-import { Exit, type ExitStatus, UsageError } from '../exit-status.ts';
+import { UsageError } from '../exit-status.ts';
 import { print } from '../terminal-text.ts';
 import { nextSteps } from './next-steps.ts';
 
@@ -115,7 +115,7 @@ function checkRenewal(files: Files, name: string, authorityFile: string): void {
   );
 }
 
-export async function run(text: string, { for: use, folder, days }: Options): Promise<ExitStatus> {
+export async function run(text: string, { for: use, folder, days }: Options): Promise<void> {
   const name = checkedName(text, use);
   const stem = name.replace(/[^\p{L}\p{N}@._-]|^[.-]/gu, '_');
   if (Object.values(AUTHORITIES).some((it) => it.stem === stem.toLowerCase())) {
@@ -142,5 +142,4 @@ export async function run(text: string, { for: use, folder, days }: Options): Pr
     `${isRenewal ? 'Renewed' : 'Made'} ${files.certificate}, valid until ${until}. Its key is ${files.key}.`,
   );
   print(nextSteps(use, { name, ...files, authority: authorityFiles.certificate }, isRenewal));
-  return Exit.Fine;
 }

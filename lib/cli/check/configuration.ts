@@ -1,6 +1,5 @@
 // The lines that need only the table.
-import { certificatesInUse, outdatedLists } from '../../config/certificates-in-use.ts';
-import type { Expiry } from '../../config/certificates-in-use.ts';
+import { certificatesInUse, outdatedLists, type Expiry } from '../../config/certificates-in-use.ts';
 import { count } from '../terminal-text.ts';
 import { failed, listed, NOT_CONFIGURED, passed, skipped } from './line.ts';
 import type { Line, Subject, Verdict } from './line.ts';

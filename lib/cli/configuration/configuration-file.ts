@@ -2,12 +2,11 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { MAX_FILE_OCTETS } from '../../config/schema/limits.ts';
-import { formatProblem } from '../../config/problems.ts';
-import type { Problem } from '../../config/problems.ts';
+import { formatProblem, type Problem } from '../../config/problems.ts';
 import { validateFile } from '../../config/validate-file.ts';
 import type { Validation } from '../../config/validate.ts';
 import { errorMessage } from '../../log/error-message.ts';
-import { count, report } from '../terminal-text.ts';
+import { count, print, report } from '../terminal-text.ts';
 
 const CHUNK_BYTES = 64 * 1024;
 const MAX_PROBLEMS_SHOWN = 200;
@@ -60,4 +59,12 @@ export function readValidFile(file: string, secretPrefix?: string): Validation {
   reportProblems('error', errors, file);
   if (errors.length > 0) throw new Error(`${file} has ${count(errors.length, 'error')}.`);
   return validation;
+}
+
+/** `radgate validate`. */
+export function validate(file: string): void {
+  const { warnings } = readValidFile(file);
+  reportProblems('warning', warnings, file);
+  const remark = warnings.length > 0 ? `, with ${count(warnings.length, 'warning')}` : '';
+  print(`${file} is valid${remark}.`);
 }

@@ -29,22 +29,19 @@ export async function diff(file: string, options: DeploymentOptions): Promise<Ex
   return Exit.Fault;
 }
 
-export async function apply(file: string, options: DeploymentOptions): Promise<ExitStatus> {
+export async function apply(file: string, options: DeploymentOptions): Promise<void> {
   const { store, secretPrefix, label } = await openDeployment(options);
   const { tree, warnings, lineOf } = readValidFile(file, secretPrefix);
   reportProblems('warning', warnings, file);
-  printApplied(
-    await withProgress((onProgress) => store.apply(tree, { lineOf, onProgress })),
-    label,
-  );
-  return Exit.Fine;
+  const applied = await withProgress((onProgress) => store.apply(tree, { lineOf, onProgress }));
+  printApplied(applied, label);
 }
 
 interface ExportOptions extends DeploymentOptions {
   readonly revision?: number;
 }
 
-export async function exportRevision(options: ExportOptions): Promise<ExitStatus> {
+export async function exportRevision(options: ExportOptions): Promise<void> {
   const { store, label } = await openDeployment(options);
   const status = await store.status();
   if (status.revision === 0) throw new Error(`${label} has no configuration yet.`);
@@ -58,10 +55,9 @@ export async function exportRevision(options: ExportOptions): Promise<ExitStatus
   if (status.state === 'invalid') {
     report('note: an invalid edit in the table is not part of this. `radgate status` shows it.');
   }
-  return Exit.Fine;
 }
 
-export async function history(options: DeploymentOptions): Promise<ExitStatus> {
+export async function history(options: DeploymentOptions): Promise<void> {
   const { store, label } = await openDeployment(options);
   const rows = (await store.history()).map(({ revision, publishedAt, source, summary }, age) => [
     age === 0 ? `${revision} (in force)` : String(revision),
@@ -71,16 +67,14 @@ export async function history(options: DeploymentOptions): Promise<ExitStatus> {
   ]);
   if (rows.length === 0) print(`${label} has no revision yet.`);
   else print(columns([['Revision', 'Published', 'By', 'Changes'], ...rows]).join('\n'));
-  return Exit.Fine;
 }
 
 export async function rollback(
   revision: number | undefined,
   options: DeploymentOptions,
-): Promise<ExitStatus> {
+): Promise<void> {
   const { store, label } = await openDeployment(options);
   const applied = await withProgress((onProgress) => store.rollback(revision, { onProgress }));
   print(`Back to the configuration of revision ${applied.restored}.`);
   printApplied(applied, label);
-  return Exit.Fine;
 }

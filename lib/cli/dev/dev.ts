@@ -6,7 +6,7 @@ import { putInForce, type RunningSample } from '../../local/starting-configurati
 import { readValidFile } from '../configuration/configuration-file.ts';
 import { formatTarget, nextSteps, reachable, showLogin } from './demo.ts';
 import { flushStandardOutput, standardOutput } from './dev-output.ts';
-import { Exit, UsageError, type ExitStatus } from '../exit-status.ts';
+import { Exit, UsageError } from '../exit-status.ts';
 import { print, report } from '../terminal-text.ts';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -67,7 +67,7 @@ async function welcome(stack: Stack, options: DevOptions, sample?: RunningSample
   }
 }
 
-export async function run(options: DevOptions): Promise<ExitStatus> {
+export async function run(options: DevOptions): Promise<never> {
   enterLocalAccount(process.env);
   const file =
     options.config === undefined

@@ -4,10 +4,8 @@ import { dirname, join, relative, sep } from 'node:path';
 import { PRIVATE_FILE } from '../../local/state/atomic-file.ts';
 import { PACKAGE_FOLDER } from '../../local/bundles.ts';
 import { errorMessage } from '../../log/error-message.ts';
-import { Exit, UsageError } from '../exit-status.ts';
-import type { ExitStatus } from '../exit-status.ts';
-import { starterFor } from './starters.ts';
-import type { DirectoryKind } from './starters.ts';
+import { UsageError } from '../exit-status.ts';
+import { starterFor, type DirectoryKind } from './starters.ts';
 import { print } from '../terminal-text.ts';
 
 const SECRET_BYTES = 16;
@@ -54,17 +52,15 @@ async function importFreeRadius(folder: string, output: string): Promise<void> {
 export async function run(
   kind: DirectoryKind | undefined,
   { output, fromFreeradius }: InitOptions,
-): Promise<ExitStatus> {
+): Promise<void> {
   if (fromFreeradius !== undefined) {
     if (kind !== undefined)
       throw new UsageError('Give either a kind of directory or --from-freeradius.');
-    await importFreeRadius(fromFreeradius, output);
-    return Exit.Fine;
+    return importFreeRadius(fromFreeradius, output);
   }
   // It starts with a letter, so that no reader of YAML takes it for a number.
   const secret = `s${randomBytes(SECRET_BYTES).toString('hex')}`;
   write(output, starterFor(kind ?? 'openldap', secret));
   if (output !== '-')
     print(`Wrote ${output}. Change the lines marked EDIT, then: radgate dev --config ${output}`);
-  return Exit.Fine;
 }

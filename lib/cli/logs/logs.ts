@@ -1,10 +1,7 @@
 import type { DeploymentOptions } from '../arguments.ts';
 import { openDeployment, stateOf } from '../deployment.ts';
-import { Exit } from '../exit-status.ts';
-import type { ExitStatus } from '../exit-status.ts';
 import { localLines } from './local-log.ts';
-import { isWanted, readSince } from './log-query.ts';
-import type { LogQuery } from './log-query.ts';
+import { isWanted, readSince, type LogQuery } from './log-query.ts';
 import { formatLines, parseRecord } from './log-text.ts';
 import { report, terminalSafe, wantsColor } from '../terminal-text.ts';
 
@@ -57,7 +54,7 @@ function describe({ user, client, result }: LogQuery): string {
   return parts.join('');
 }
 
-export async function run(options: LogsOptions): Promise<ExitStatus> {
+export async function run(options: LogsOptions): Promise<void> {
   const { user, client, result, since, follow = false } = options;
   const query = { sinceMs: readSince(since, Date.now()), user, client, result, follow };
   const format = options.format ?? (process.stdout.isTTY ? 'text' : 'json');
@@ -70,5 +67,4 @@ export async function run(options: LogsOptions): Promise<ExitStatus> {
     if (!(await write(text))) break;
   }
   if (!found) report(`Nothing was logged${describe(query)}. --since is ${since}.`);
-  return Exit.Fine;
 }

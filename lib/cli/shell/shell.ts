@@ -1,8 +1,6 @@
 import { dirname } from 'node:path';
 import type { DeploymentOptions } from '../arguments.ts';
 import { openDeployment } from '../deployment.ts';
-import { Exit } from '../exit-status.ts';
-import type { ExitStatus } from '../exit-status.ts';
 import { runInteractive } from './input/interactive.ts';
 import { linesOfFile, linesOfInput, runScript } from './input/script.ts';
 import { Session } from './session.ts';
@@ -11,11 +9,10 @@ interface ShellOptions extends DeploymentOptions {
   readonly file?: string;
 }
 
-export async function run({ file, ...options }: ShellOptions): Promise<ExitStatus> {
+export async function run({ file, ...options }: ShellOptions): Promise<void> {
   const script = file === undefined ? undefined : linesOfFile(file);
   const deployment = await openDeployment(options);
   const session = new Session(deployment, await deployment.store.read(), dirname(file ?? '.'));
   if (script === undefined && process.stdin.isTTY) await runInteractive(session);
   else await runScript(session, script ?? linesOfInput());
-  return Exit.Fine;
 }

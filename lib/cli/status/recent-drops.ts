@@ -1,8 +1,7 @@
 // Which devices got no reply lately, from the relay's `drop` records.
 import { errorMessage } from '../../log/error-message.ts';
 import type { DeploymentOptions } from '../arguments.ts';
-import { parseRecord } from '../logs/log-text.ts';
-import type { Fields } from '../logs/log-text.ts';
+import { parseRecord, type Fields } from '../logs/log-text.ts';
 import { openLog } from '../logs/logs.ts';
 
 export const DROP_WINDOW_MINUTES = 15;

@@ -1,9 +1,7 @@
 // What `radgate status` finds out. A StatusReport is what `--json` prints.
 import { certificatesInUse, outdatedLists } from '../../config/certificates-in-use.ts';
-import { findByName } from '../../config/configuration.ts';
-import type { Configuration, RemoteServer } from '../../config/configuration.ts';
-import { rowFor } from '../../config/health-row.ts';
-import type { HealthRow } from '../../config/health-row.ts';
+import { findByName, type Configuration, type RemoteServer } from '../../config/configuration.ts';
+import { rowFor, type HealthRow } from '../../config/health-row.ts';
 import { FAILURE_FIXES } from '../../ldap/failure.ts';
 import { COMMAND_DEADLINE_MS } from '../../store/aws/deadline.ts';
 import { HealthTable } from '../../store/health-table.ts';

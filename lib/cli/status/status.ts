@@ -1,10 +1,8 @@
 import { parameterOf } from '../../config/secret-reference.ts';
 import type { DeploymentOptions } from '../arguments.ts';
 import { openDeployment } from '../deployment.ts';
-import { Exit } from '../exit-status.ts';
-import type { ExitStatus } from '../exit-status.ts';
-import { DROP_WINDOW_MINUTES, readRecentDrops } from './recent-drops.ts';
-import type { DropReport } from './recent-drops.ts';
+import { Exit, type ExitStatus } from '../exit-status.ts';
+import { DROP_WINDOW_MINUTES, readRecentDrops, type DropReport } from './recent-drops.ts';
 import { EXPIRY_NOTICE_DAYS, readStatusReport } from './status-report.ts';
 import type { ExpiryReport, ServerReport, ServiceReport, StatusReport } from './status-report.ts';
 import { columns, count, formatMoment, print, terminalSafe } from '../terminal-text.ts';

@@ -1,22 +1,20 @@
 // `radgate token remove` and `unlock`.
 import { tokenOf } from '../../tokens/lookup.ts';
 import type { Token } from '../../tokens/token.ts';
-import { Exit, type ExitStatus } from '../exit-status.ts';
 import { print } from '../terminal-text.ts';
 import { TokenSession, type TokenOptions } from './token-session.ts';
 
 const MAX_WRITES = 10;
 
-export async function remove(user: string, options: TokenOptions): Promise<ExitStatus> {
+export async function remove(user: string, options: TokenOptions): Promise<void> {
   const session = await TokenSession.open(options);
   const { id, dn } = await tokenNamed(user, session);
   await session.desk.remove(id);
   await session.log([{ action: 'remove', user, dn }]);
   print(`Removed the token of ${dn}.`);
-  return Exit.Fine;
 }
 
-export async function unlock(user: string, options: TokenOptions): Promise<ExitStatus> {
+export async function unlock(user: string, options: TokenOptions): Promise<void> {
   const session = await TokenSession.open(options);
   const { id, dn } = await tokenNamed(user, session);
   for (let writes = 0; writes < MAX_WRITES; writes += 1) {
@@ -25,7 +23,7 @@ export async function unlock(user: string, options: TokenOptions): Promise<ExitS
     if (!(await session.desk.update(token, { ...token.use, failures: [] }))) continue;
     await session.log([{ action: 'unlock', user, dn }]);
     print(`Unlocked the token of ${dn}.`);
-    return Exit.Fine;
+    return;
   }
   throw new Error(`The token of ${user} has just changed. Try again.`);
 }

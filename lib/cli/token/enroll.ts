@@ -4,7 +4,6 @@ import QRCode from 'qrcode';
 import { errorMessage } from '../../log/error-message.ts';
 import { tokenOf } from '../../tokens/lookup.ts';
 import type { Owner } from '../../tokens/token.ts';
-import { Exit, type ExitStatus } from '../exit-status.ts';
 import { print, report } from '../terminal-text.ts';
 import { uriOf } from './secret-text.ts';
 import { newToken, TokenSession, type TokenOptions } from './token-session.ts';
@@ -22,7 +21,7 @@ interface Options extends TokenOptions {
   readonly issuer: string;
 }
 
-export async function run(user: string, options: Options): Promise<ExitStatus> {
+export async function run(user: string, options: Options): Promise<void> {
   const session = await TokenSession.open(options);
   const { desk } = session;
   const owner = await ownerNamed(user, session);
@@ -44,7 +43,6 @@ export async function run(user: string, options: Options): Promise<ExitStatus> {
   }
   show(uri, owner, options);
   await session.log([{ action: replaced ? 'replace' : 'enroll', user, dn: owner.dn }]);
-  return Exit.Fine;
 }
 
 async function ownerNamed(user: string, session: TokenSession): Promise<Owner> {

@@ -5,7 +5,6 @@ import type { TokenDesk } from '../../store/tokens/token-desk.ts';
 import type { TokenKey } from '../../tokens/sealing.ts';
 import type { Owner, Token } from '../../tokens/token.ts';
 import { readBounded } from '../configuration/configuration-file.ts';
-import { Exit, type ExitStatus } from '../exit-status.ts';
 import { count, print, report } from '../terminal-text.ts';
 import { isSurelySecret, readTokenFile, type LineFault, type TokenLine } from './token-file.ts';
 import { newToken, TokenSession, type TokenOptions } from './token-session.ts';
@@ -26,7 +25,7 @@ interface Write {
   readonly replaced: Token | undefined;
 }
 
-export async function run(file: string, options: Options): Promise<ExitStatus> {
+export async function run(file: string, options: Options): Promise<void> {
   const lines = readTokenFile(textOf(file));
   if (lines.length === 0) throw new Error(`${file} has no tokens. Each line is USER,SECRET.`);
   const session = await TokenSession.open(options);
@@ -46,7 +45,6 @@ export async function run(file: string, options: Options): Promise<ExitStatus> {
   print(
     `Imported ${count(writes.length, 'token')}${same > 0 ? `; ${same} had that secret already` : ''}.`,
   );
-  return Exit.Fine;
 }
 
 function textOf(file: string): string {

@@ -1,6 +1,5 @@
 import type { Token } from '../../tokens/token.ts';
 import type { DeploymentOptions } from '../arguments.ts';
-import { Exit, type ExitStatus } from '../exit-status.ts';
 import { columns, formatMoment, print, report } from '../terminal-text.ts';
 import { TokenSession } from './token-session.ts';
 
@@ -12,7 +11,7 @@ interface Listed {
   readonly locks: readonly { readonly service: string; readonly until: string }[];
 }
 
-export async function run(options: DeploymentOptions & { json?: true }): Promise<ExitStatus> {
+export async function run(options: DeploymentOptions & { json?: true }): Promise<void> {
   const { desk } = await TokenSession.open(options);
   const tokens = (await desk.list())
     .map(listed)
@@ -26,7 +25,6 @@ export async function run(options: DeploymentOptions & { json?: true }): Promise
         '\n',
       ),
     );
-  return Exit.Fine;
 }
 
 function listed({ user, dn, enrolledAt, use }: Token): Listed {

@@ -10,8 +10,7 @@ import type { Trial, TrialStep } from '../../invocation/trial.ts';
 import { errorMessage } from '../../log/error-message.ts';
 import { readBounded } from '../configuration/configuration-file.ts';
 import type { Deployment } from '../deployment.ts';
-import { callTrial } from '../function-call.ts';
-import type { TrialVerdict } from '../function-call.ts';
+import { callTrial, type TrialVerdict } from '../function-call.ts';
 import { readInForce } from '../in-force.ts';
 
 const MAX_CLIENTS_NAMED = 10;

@@ -1,13 +1,9 @@
-import { findByName } from '../../config/configuration.ts';
-import type { Configuration, Service } from '../../config/configuration.ts';
+import { findByName, type Configuration, type Service } from '../../config/configuration.ts';
 import type { NamedText, Trial } from '../../invocation/trial.ts';
 import type { DeploymentOptions } from '../arguments.ts';
-import { openDeployment } from '../deployment.ts';
-import type { Deployment } from '../deployment.ts';
-import { Exit, UsageError } from '../exit-status.ts';
-import type { ExitStatus } from '../exit-status.ts';
-import { callTrial } from '../function-call.ts';
-import type { TrialVerdict } from '../function-call.ts';
+import { openDeployment, type Deployment } from '../deployment.ts';
+import { Exit, UsageError, type ExitStatus } from '../exit-status.ts';
+import { callTrial, type TrialVerdict } from '../function-call.ts';
 import { readInForce } from '../in-force.ts';
 import { print, report, terminalSafe } from '../terminal-text.ts';
 import { tryCertificate } from './certificate-login.ts';

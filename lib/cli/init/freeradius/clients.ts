@@ -1,8 +1,6 @@
 import { isIP } from 'node:net';
-import { Settings } from './omissions.ts';
-import type { Omissions } from './omissions.ts';
-import { sectionsIn } from './sections.ts';
-import type { Section } from './sections.ts';
+import { Settings, type Omissions } from './omissions.ts';
+import { sectionsIn, type Section } from './sections.ts';
 
 const ADDRESS_SETTINGS = ['ipaddr', 'ipv4addr', 'ipv6addr'];
 

@@ -1,13 +1,11 @@
 // `radgate init --from-freeradius`: a FreeRADIUS 3 configuration as a Radgate file.
 import { stringify } from 'yaml';
 import { printable } from '../../../config/problems.ts';
-import { convertClients } from './clients.ts';
-import type { NamedObject } from './clients.ts';
+import { convertClients, type NamedObject } from './clients.ts';
 import { Folder } from './folder.ts';
 import { convertLdapModule } from './ldap-module.ts';
 import { Omissions } from './omissions.ts';
-import { pairsIn, readSections, sectionsIn, textOf } from './sections.ts';
-import type { Section } from './sections.ts';
+import { pairsIn, readSections, sectionsIn, textOf, type Section } from './sections.ts';
 import { Sites } from './sites.ts';
 import { UsersFiles } from './users-file.ts';
 

@@ -1,10 +1,8 @@
 // One instance of FreeRADIUS's ldap module as remote servers.
 import type { NamedObject } from './clients.ts';
 import type { Folder } from './folder.ts';
-import { Settings } from './omissions.ts';
-import type { Omissions } from './omissions.ts';
-import { instanceOf, pairsIn, textOf } from './sections.ts';
-import type { Pair, Section } from './sections.ts';
+import { Settings, type Omissions } from './omissions.ts';
+import { instanceOf, pairsIn, textOf, type Pair, type Section } from './sections.ts';
 
 type Properties = Record<string, unknown>;
 

@@ -1,8 +1,6 @@
 // A FreeRADIUS configuration as a tree, with its includes, templates and references.
-import { faultAt } from './folder.ts';
-import type { Folder, Line, Place } from './folder.ts';
-import { statementsOf } from './statements.ts';
-import type { Statement, Value } from './statements.ts';
+import { faultAt, type Folder, type Line, type Place } from './folder.ts';
+import { statementsOf, type Statement, type Value } from './statements.ts';
 
 const MAX_DEPTH = 64;
 const MAX_REFERENCES_IN_A_VALUE = 200;

@@ -1,12 +1,9 @@
 // Judges what the enabled sites do to a login. What is not known to be harmless is a restriction.
 import type { Omissions } from './omissions.ts';
-import { instanceOf, pairsIn, sectionsIn } from './sections.ts';
-import type { Pair, Section } from './sections.ts';
+import { instanceOf, pairsIn, sectionsIn, type Pair, type Section } from './sections.ts';
 import { attributesIn } from './statements.ts';
-import { Unlang } from './unlang.ts';
-import type { Step } from './unlang.ts';
-import { ENTRY_MODULES, GROUP_ADVICE, namesGroup } from './users-file.ts';
-import type { UsersFiles } from './users-file.ts';
+import { Unlang, type Step } from './unlang.ts';
+import { ENTRY_MODULES, GROUP_ADVICE, namesGroup, type UsersFiles } from './users-file.ts';
 
 const STAGES = ['authorize', 'authenticate', 'post-auth'];
 const METHODS = ['pap', 'chap', 'mschap'];

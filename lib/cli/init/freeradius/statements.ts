@@ -1,6 +1,5 @@
 // The lines of one file as statements, as radiusd.conf(5) and unlang(5) describe them.
-import { faultAt } from './folder.ts';
-import type { Line, Place } from './folder.ts';
+import { faultAt, type Line, type Place } from './folder.ts';
 
 const MAX_LINE_LENGTH = 65_536;
 const QUOTED = String.raw`"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\x60(?:[^\x60\\]|\\.)*\x60`;

@@ -1,8 +1,7 @@
 // The files `users`, `hints` and `huntgroups`, which share a format. None is carried over.
 import type { Folder, Line, Place } from './folder.ts';
 import type { Omissions } from './omissions.ts';
-import { pairsIn, textOf } from './sections.ts';
-import type { Section } from './sections.ts';
+import { pairsIn, textOf, type Section } from './sections.ts';
 
 const QUOTED = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`[^`]*`/g;
 const ITEM = /^\s*([A-Za-z][\w:.-]*?)\s*(?:[:+!<>=-]=|[=!][~*]|[=<>])/;

@@ -1,6 +1,5 @@
 import type { Property } from '../../../config/schema/property.ts';
 import { flattenPairs, isPairs, type Pairs } from '../../../config/tree.ts';
-import { isSecret } from '../../../radius/attribute.ts';
 import { Directory, type Edit, HIDDEN } from './directory.ts';
 import type { Draft, Slot } from './draft.ts';
 import { findExact, notFound } from './names.ts';
@@ -45,7 +44,7 @@ export class PairsDirectory extends Directory {
     // In a mapping, this is a `set BindPassword` that was typed one directory too deep.
     if (this.property.of !== 'values') return /^(?:bindp|shareds)|=/i.test(word);
     const found = this.draft.dictionary().find(word);
-    return found === undefined || isSecret(found.definition);
+    return found === undefined || found.definition.secret;
   }
 
   override set(word: string, values: readonly string[]): string {
