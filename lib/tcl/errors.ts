@@ -39,6 +39,12 @@ export class Outcome {
     readonly returnCode: number = Completion.ok,
     readonly errorCode = 'NONE',
   ) {}
+
+  /** The value of a body that ended well. Any other ending goes on unwinding. */
+  resume(): string {
+    if (this.code !== Completion.ok) throw this;
+    return this.value;
+  }
 }
 
 const MAX_QUOTED_CHARACTERS = 60;

@@ -23,5 +23,3 @@ export type HostMethod = keyof typeof HOST_METHODS;
 export function isHostMethod(name: string): name is HostMethod {
   return Object.hasOwn(HOST_METHODS, name);
 }
-
-export const HOST_COMMANDS = { escapeDN: 'value' } as const;

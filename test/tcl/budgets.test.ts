@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { checkScript } from '../../lib/tcl/check.ts';
 import { Program } from '../../lib/tcl/program.ts';
-import { ECHOING_HOST, runTcl } from './run-tcl.ts';
+import { checkScript, ECHOING_HOST, runTcl } from './run-tcl.ts';
 import { RUNAWAY_SCRIPTS } from './runaway-scripts.ts';
 
 for (const [name, [source, message]] of Object.entries(RUNAWAY_SCRIPTS)) {

@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { checkScript } from '../../lib/tcl/check.ts';
-import { runTcl } from './run-tcl.ts';
+import { checkScript, runTcl } from './run-tcl.ts';
 
 function assertFault(source, line, message, entryPoint?) {
   const faults = checkScript(source, entryPoint);

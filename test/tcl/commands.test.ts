@@ -3,8 +3,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { checkScript, usesNewCommands } from '../../lib/tcl/check.ts';
-import { runTcl } from './run-tcl.ts';
+import { Program } from '../../lib/tcl/program.ts';
+import { checkScript, runTcl } from './run-tcl.ts';
 import { assertSameAsTclsh } from './tclsh.ts';
 
 const sample = (arbitrary) => fc.sample(arbitrary, { seed: 86, numRuns: 300 });
@@ -50,7 +50,10 @@ test('binary scan reads as tclsh does', () => {
 test('it is known which scripts revisions of format 1 cannot hold', () => {
   const later = ['if 0 {dict size {}}', '::try {}', 'catch {} a b', 'return -level 0 x'];
   const earlier = ['set dict clock', 'catch {} a', 'proc f {} {scan}; proc scan {} {}; f'];
-  assert.deepEqual([...later, ...earlier].filter(usesNewCommands), later);
+  assert.deepEqual(
+    [...later, ...earlier].filter((source) => new Program(source).usesNew),
+    later,
+  );
 });
 
 test('a no-break space is named where it causes a fault, and is text elsewhere', () => {

@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { checkScript } from '../../lib/tcl/check.ts';
 import { Program } from '../../lib/tcl/program.ts';
-import { ECHOING_HOST, runTcl } from './run-tcl.ts';
+import { checkScript, ECHOING_HOST, runTcl } from './run-tcl.ts';
 
 const WOULD_RUN_DATA = [
   'expr $data',

@@ -10,13 +10,6 @@ import { scriptObject } from './script-object.ts';
 
 const MAX_MESSAGE_CHARACTERS = 500;
 
-const COMMANDS: Host['commands'] = {
-  escapeDN(tcl, value) {
-    tcl.budget.scan(value.length);
-    return tcl.join([escapeDnValue(value)]);
-  },
-};
-
 function hostFor(context: ScriptContext): Host {
   const { dictionary, request, response, environment } = context;
   const log = new ScriptLog(context);
@@ -27,7 +20,7 @@ function hostFor(context: ScriptContext): Host {
     response: scriptObject(new AttributeCollection('response', response, dictionary, log), log),
     environ: scriptObject(new EnvironmentCollection(environment), log),
   };
-  return { objects, commands: COMMANDS, now: () => context.now() };
+  return { objects, escapeDN: escapeDnValue, now: () => context.now() };
 }
 
 /** Does all the parsing, once. A script that is not valid fails each time that it is run. */

@@ -1,8 +1,8 @@
-import { compareText } from '../../tcl/values/characters.ts';
 import { TclError } from '../../tcl/errors.ts';
 import type { HostMethod } from '../../tcl/host-signatures.ts';
-import type { HostObject, Implementation } from '../../tcl/runtime/interpreter.ts';
 import { parseInteger } from '../../tcl/number.ts';
+import type { HostObject, Implementation } from '../../tcl/runtime/interpreter.ts';
+import { compareText } from '../../tcl/values/characters.ts';
 import type { ScriptLog } from './script-log.ts';
 
 /** Names with ordered values: the attributes of a packet, or the environment. */
@@ -31,12 +31,11 @@ function readIndex(text: string, alternatives = ''): number {
 function put(collection: Collection, name: string, value: string, mode: string): void {
   const count = collection.count(name);
   const keyword = mode.toUpperCase();
-  if (keyword === 'REPLACE') collection.splice(name, 0, count, value);
-  else if (keyword === 'APPEND') collection.splice(name, count, 0, value);
-  else if (keyword !== 'AUGMENT') {
-    const index = readIndex(mode, ', REPLACE, APPEND or AUGMENT');
-    collection.splice(name, Math.min(index, count), 0, value);
-  } else if (count === 0) collection.splice(name, 0, 0, value);
+  if (keyword === 'REPLACE') return collection.splice(name, 0, count, value);
+  if (keyword === 'AUGMENT' && count > 0) return;
+  const isAtEnd = keyword === 'APPEND' || keyword === 'AUGMENT';
+  const index = isAtEnd ? count : readIndex(mode, ', REPLACE, APPEND or AUGMENT');
+  collection.splice(name, Math.min(index, count), 0, value);
 }
 
 /** What a script knows as $request, $response or $environ. */

@@ -1,8 +1,8 @@
 import { choose, type Commands } from '../runtime/command.ts';
 import type { Interpreter } from '../runtime/interpreter.ts';
-import { pairsOf } from '../values/list.ts';
 import { matches, MATCH_MODES } from '../runtime/matching.ts';
 import { asArray, type Variable } from '../runtime/variables.ts';
+import { pairsOf } from '../values/list.ts';
 
 function select(
   tcl: Interpreter,

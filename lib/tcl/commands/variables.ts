@@ -1,9 +1,9 @@
-import type { Commands } from '../runtime/command.ts';
 import { quote, TclError } from '../errors.ts';
-import type { Interpreter } from '../runtime/interpreter.ts';
-import { formatElement, pairsOf } from '../values/list.ts';
 import { checkInteger, requireInteger } from '../number.ts';
+import type { Commands } from '../runtime/command.ts';
+import type { Interpreter } from '../runtime/interpreter.ts';
 import { withoutNamespace, type Frame } from '../runtime/variables.ts';
+import { formatElement, pairsOf } from '../values/list.ts';
 
 function unset(tcl: Interpreter, ...names: string[]): string {
   const complain = names[0] !== '-nocomplain';
@@ -19,11 +19,14 @@ function unset(tcl: Interpreter, ...names: string[]): string {
   return '';
 }
 
-function incr(tcl: Interpreter, name: string, increment = '1'): string {
-  const variable = tcl.frame.scalar(name);
-  const before = variable.value ?? '0';
+export function incremented(tcl: Interpreter, before = '0', increment = '1'): string {
   tcl.budget.scan(before.length);
-  variable.value = String(checkInteger(requireInteger(before) + requireInteger(increment)));
+  return String(checkInteger(requireInteger(before) + requireInteger(increment)));
+}
+
+function incr(tcl: Interpreter, name: string, increment?: string): string {
+  const variable = tcl.frame.scalar(name);
+  variable.value = incremented(tcl, variable.value, increment);
   return variable.value;
 }
 

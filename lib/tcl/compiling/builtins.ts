@@ -15,40 +15,39 @@ import { INFO_SUBCOMMANDS, VARIABLE_COMMANDS } from '../commands/variables.ts';
 import { compileExprCommand } from '../expr/expression.ts';
 import { DICT_FORMS } from '../forms/dict.ts';
 import { compileIf } from '../forms/if.ts';
-import { compileFor, compileForeach, compileLmap, compileWhile } from '../forms/loops.ts';
+import { LOOP_FORMS } from '../forms/loops.ts';
 import { compileProc } from '../forms/proc.ts';
 import { compileSwitch } from '../forms/switch.ts';
 import { compileCatch, compileTry } from '../forms/try.ts';
-import { HOST_COMMANDS } from '../host-signatures.ts';
 import type { Command } from '../runtime/command.ts';
 import type { Form } from './compiler.ts';
 
-export type BuiltIn = Command | Form;
+type BuiltIn = Command | Form;
 
 export const BUILT_INS: ReadonlyMap<string, BuiltIn> = new Map(
   Object.entries<BuiltIn>({
     ...JUMP_COMMANDS,
     ...LIST_COMMANDS,
+    ...LOOP_FORMS,
     ...REGEXP_COMMANDS,
     ...VARIABLE_COMMANDS,
     catch: compileCatch,
     escapeDN: {
-      usage: HOST_COMMANDS.escapeDN,
-      run: (tcl, value) => tcl.host.commands.escapeDN(tcl, value),
+      usage: 'value',
+      run(tcl, value) {
+        tcl.budget.scan(value.length);
+        return tcl.join([tcl.host.escapeDN(value)]);
+      },
     },
     expr: compileExprCommand,
-    for: compileFor,
-    foreach: compileForeach,
     format: FORMAT_COMMAND,
     if: compileIf,
-    lmap: compileLmap,
     lsearch: LSEARCH_COMMAND,
     lsort: LSORT_COMMAND,
     proc: compileProc,
     scan: SCAN_COMMAND,
     switch: compileSwitch,
     try: compileTry,
-    while: compileWhile,
   }),
 );
 

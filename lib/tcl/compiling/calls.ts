@@ -1,12 +1,12 @@
-import { totalLength } from '../runtime/budget.ts';
-import { BUILT_INS, ENSEMBLES } from './builtins.ts';
-import { choose, Signature, type Command } from '../runtime/command.ts';
-import type { Compiler } from './compiler.ts';
 import { Halt, quote, TclError } from '../errors.ts';
 import { HOST_METHODS, isHostMethod } from '../host-signatures.ts';
+import { totalLength } from '../runtime/budget.ts';
+import { choose, Signature, type Command } from '../runtime/command.ts';
 import type { Code, Interpreter } from '../runtime/interpreter.ts';
-import type { Statement, Word } from '../syntax/parser.ts';
 import { withoutNamespace } from '../runtime/variables.ts';
+import type { Statement, Word } from '../syntax/parser.ts';
+import { BUILT_INS, ENSEMBLES } from './builtins.ts';
+import type { Compiler } from './compiler.ts';
 
 // Arguments are passed on the stack.
 const MAX_ARGUMENTS = 10_000;

@@ -1,9 +1,9 @@
+import { Halt, SourceError, TclError, type Fault } from '../errors.ts';
+import { Patterns } from '../regex/patterns.ts';
 import { MAX_DEPTH } from '../runtime/budget.ts';
 import type { Signature } from '../runtime/command.ts';
-import { Halt, SourceError, TclError, type Fault } from '../errors.ts';
 import type { Code } from '../runtime/interpreter.ts';
 import { Nesting, Parser, type Part, type Statement, type Word } from '../syntax/parser.ts';
-import { Patterns } from '../regex/patterns.ts';
 import type { Source } from '../syntax/source.ts';
 
 const MAX_TOTAL_PATTERN_SIZE = 100_000;

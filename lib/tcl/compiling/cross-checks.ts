@@ -1,9 +1,9 @@
 // Faults that show only once the whole script has been read.
-import { BUILT_INS, ENSEMBLES } from './builtins.ts';
-import type { Compiler, ProcedureDefinition } from './compiler.ts';
 import { quote, type Fault } from '../errors.ts';
 import { HOST_OBJECTS } from '../host-signatures.ts';
 import type { Statement } from '../syntax/parser.ts';
+import { BUILT_INS, ENSEMBLES } from './builtins.ts';
+import type { Compiler, ProcedureDefinition } from './compiler.ts';
 
 const ADVICE: readonly (readonly [names: RegExp, advice: string])[] = [
   [/^(?:eval|subst|uplevel|apply|source)$/, 'it would run text as code'],

@@ -1,8 +1,8 @@
-import { Signature } from '../runtime/command.ts';
 import type { Compiler } from '../compiling/compiler.ts';
 import { quote, SourceError } from '../errors.ts';
-import type { Interpreter } from '../runtime/interpreter.ts';
 import { magnitude, parseBooleanWord, parseNumber } from '../number.ts';
+import { Signature } from '../runtime/command.ts';
+import type { Interpreter } from '../runtime/interpreter.ts';
 import type { Parser } from '../syntax/parser.ts';
 import { MATH_FUNCTIONS } from './functions.ts';
 import { fromBoolean, isTrue, type Operand } from './operand.ts';

@@ -1,5 +1,5 @@
-import { wrongArguments } from '../runtime/command.ts';
 import type { Compiler } from '../compiling/compiler.ts';
+import { wrongArguments } from '../runtime/command.ts';
 import type { Code, Interpreter } from '../runtime/interpreter.ts';
 import type { Word } from '../syntax/parser.ts';
 import { textOnLine, type Source } from '../syntax/source.ts';

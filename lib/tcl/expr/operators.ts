@@ -1,7 +1,7 @@
-import { compareText } from '../values/characters.ts';
 import { TclError } from '../errors.ts';
-import type { Interpreter } from '../runtime/interpreter.ts';
 import { checkInteger, integerTooLarge, magnitude, MAX_INTEGER_BITS } from '../number.ts';
+import type { Interpreter } from '../runtime/interpreter.ts';
+import { compareText } from '../values/characters.ts';
 import {
   asNumber,
   asText,

@@ -1,11 +1,11 @@
 // Tcl substitutes into an expression without braces, and then parses the result, data and all.
 // Here the written text is parsed once, with a gap for each substitution that only a number or a
 // boolean may fill.
-import { totalLength } from '../runtime/budget.ts';
 import type { Compiler } from '../compiling/compiler.ts';
 import { Halt, SourceError } from '../errors.ts';
-import type { Code, Interpreter } from '../runtime/interpreter.ts';
 import { parseBooleanWord, parseNumber } from '../number.ts';
+import { totalLength } from '../runtime/budget.ts';
+import type { Code, Interpreter } from '../runtime/interpreter.ts';
 import type { Part, Word } from '../syntax/parser.ts';
 import { textOnLine } from '../syntax/source.ts';
 import { ExpressionParser, GAP, type Expression } from './expression-parser.ts';

@@ -1,7 +1,7 @@
 // The subcommands of `dict` that take a body.
 import { changedAt, formatDict, readDict, valueAt, type Dict } from '../commands/lists/dict.ts';
 import type { Compiler, Form } from '../compiling/compiler.ts';
-import { Completion, TclError, type Outcome } from '../errors.ts';
+import { TclError } from '../errors.ts';
 import { isTrue } from '../expr/operand.ts';
 import { choose, wrongArguments } from '../runtime/command.ts';
 import type { Code, Interpreter } from '../runtime/interpreter.ts';
@@ -31,9 +31,7 @@ function compileWalk(
     for (const pair of readDict(tcl, source(tcl))) {
       tcl.frame.write(keyVariable, pair[0]);
       tcl.frame.write(valueVariable, pair[1]);
-      const results: string[] = [];
-      if (!runTurn(tcl, body, results)) return false;
-      if (results[0] !== undefined) collect?.(results[0], pair, keyVariable);
+      if (!runTurn(tcl, body, (result) => collect?.(result, pair, keyVariable))) return false;
     }
     return true;
   };
@@ -88,20 +86,17 @@ interface Opened {
 }
 
 /** However the body ended, its variables go back into the dictionary. */
-function writeBack(tcl: Interpreter, { name, path, links }: Opened, outcome: Outcome): string {
+function writeBack(tcl: Interpreter, { name, path, links }: Opened): void {
   const text = tcl.frame.find(name)?.value;
-  if (text !== undefined) {
-    const changed = changedAt(tcl, text, path, (dict) => {
-      for (const [key, variable] of links) {
-        const value = tcl.frame.find(variable)?.value;
-        if (value === undefined) dict.delete(key);
-        else dict.set(key, value);
-      }
-    });
-    tcl.frame.write(name, changed);
-  }
-  if (outcome.code !== Completion.ok) throw outcome;
-  return outcome.value;
+  if (text === undefined) return;
+  const changed = changedAt(tcl, text, path, (dict) => {
+    for (const [key, variable] of links) {
+      const value = tcl.frame.find(variable)?.value;
+      if (value === undefined) dict.delete(key);
+      else dict.set(key, value);
+    }
+  });
+  tcl.frame.write(name, changed);
 }
 
 function compileOpening(
@@ -122,7 +117,9 @@ function compileOpening(
         if (value === undefined) tcl.frame.find(variable)?.clear();
         else tcl.frame.write(variable, value);
       }
-      return writeBack(tcl, opened, tcl.attempt(body));
+      const outcome = tcl.attempt(body);
+      writeBack(tcl, opened);
+      return outcome.resume();
     };
   };
 }

@@ -1,6 +1,6 @@
-import { wrongArguments } from '../runtime/command.ts';
 import type { Compiler } from '../compiling/compiler.ts';
 import { compileBranchCondition, type Condition } from '../expr/expression.ts';
+import { wrongArguments } from '../runtime/command.ts';
 import type { Code, Interpreter } from '../runtime/interpreter.ts';
 import type { Word } from '../syntax/parser.ts';
 

@@ -1,22 +1,22 @@
-import { wrongArguments } from '../runtime/command.ts';
-import type { Compiler } from '../compiling/compiler.ts';
+import type { Compiler, Form } from '../compiling/compiler.ts';
 import { Completion, TclError } from '../errors.ts';
 import { compileCondition } from '../expr/expression.ts';
+import { wrongArguments } from '../runtime/command.ts';
 import type { Code, Interpreter } from '../runtime/interpreter.ts';
-import { pairsOf } from '../values/list.ts';
 import type { Word } from '../syntax/parser.ts';
+import { pairsOf } from '../values/list.ts';
 
 /** Runs a body once, and says whether the loop goes on. */
-export function runTurn(tcl: Interpreter, body: Code, results?: string[]): boolean {
+export function runTurn(tcl: Interpreter, body: Code, collect?: (result: string) => void): boolean {
   tcl.budget.spend(1);
   const outcome = tcl.attempt(body);
   if (outcome.code === Completion.break) return false;
-  if (outcome.code === Completion.ok) results?.push(outcome.value);
+  if (outcome.code === Completion.ok) collect?.(outcome.value);
   else if (outcome.code !== Completion.continue) throw outcome;
   return true;
 }
 
-export function compileWhile(compiler: Compiler, args: readonly Word[]): Code {
+function compileWhile(compiler: Compiler, args: readonly Word[]): Code {
   const [test, script, extra] = args;
   if (!test || !script || extra) throw wrongArguments('while test body');
   const condition = compileCondition(compiler, test);
@@ -29,7 +29,7 @@ export function compileWhile(compiler: Compiler, args: readonly Word[]): Code {
   };
 }
 
-export function compileFor(compiler: Compiler, args: readonly Word[]): Code {
+function compileFor(compiler: Compiler, args: readonly Word[]): Code {
   const [first, test, next, script, extra] = args;
   if (!first || !test || !next || !script || extra) {
     throw wrongArguments('for start test next body');
@@ -47,18 +47,21 @@ export function compileFor(compiler: Compiler, args: readonly Word[]): Code {
   };
 }
 
+/** `lmap` is a `foreach` that returns the result of each turn. */
 function compileIteration(
-  name: string,
+  name: 'foreach' | 'lmap',
   compiler: Compiler,
   args: readonly Word[],
-): (tcl: Interpreter, results?: string[]) => void {
+): Code {
   const script = args.at(-1);
   if (!script || args.length < 3 || args.length % 2 === 0) {
     throw wrongArguments(`${name} varList list ?varList list ...? body`);
   }
   const sources = pairsOf(args.slice(0, -1).map((word) => compiler.word(word)));
   const body = compiler.body(script);
-  return (tcl, results) => {
+  return (tcl) => {
+    const results: string[] = [];
+    const collect = name === 'lmap' ? (result: string) => results.push(result) : undefined;
     let turns = 0;
     const columns = sources.map(([variables, list]) => {
       const names = tcl.list(variables(tcl));
@@ -72,24 +75,15 @@ function compileIteration(
         const first = turn * names.length;
         names.forEach((variable, at) => tcl.frame.write(variable, values[first + at] ?? ''));
       }
-      if (!runTurn(tcl, body, results)) break;
+      if (!runTurn(tcl, body, collect)) break;
     }
-  };
-}
-
-export function compileForeach(compiler: Compiler, args: readonly Word[]): Code {
-  const iterate = compileIteration('foreach', compiler, args);
-  return (tcl) => {
-    iterate(tcl);
-    return '';
-  };
-}
-
-export function compileLmap(compiler: Compiler, args: readonly Word[]): Code {
-  const iterate = compileIteration('lmap', compiler, args);
-  return (tcl) => {
-    const results: string[] = [];
-    iterate(tcl, results);
     return tcl.text(results);
   };
 }
+
+export const LOOP_FORMS: Readonly<Record<string, Form>> = {
+  for: compileFor,
+  foreach: (compiler, args) => compileIteration('foreach', compiler, args),
+  lmap: (compiler, args) => compileIteration('lmap', compiler, args),
+  while: compileWhile,
+};

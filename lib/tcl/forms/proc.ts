@@ -1,10 +1,10 @@
-import { Signature, wrongArguments } from '../runtime/command.ts';
 import type { Compiler } from '../compiling/compiler.ts';
 import { Completion, Outcome, quote, TclError } from '../errors.ts';
+import { Signature, wrongArguments } from '../runtime/command.ts';
 import type { Code, Procedure } from '../runtime/interpreter.ts';
-import { parseList } from '../values/list.ts';
-import type { Word } from '../syntax/parser.ts';
 import { Frame, withoutNamespace } from '../runtime/variables.ts';
+import type { Word } from '../syntax/parser.ts';
+import { parseList } from '../values/list.ts';
 
 interface Parameters {
   readonly named: readonly { name: string; fallback: string | undefined }[];
@@ -54,8 +54,7 @@ function makeProcedure(signature: Signature, parameters: Parameters, body: Code)
     tcl.frame = frame;
     const outcome = leaveProcedure(tcl.attempt(body));
     tcl.frame = caller;
-    if (outcome.code !== Completion.ok) throw outcome;
-    return outcome.value;
+    return outcome.resume();
   };
 }
 

@@ -1,13 +1,13 @@
-import { totalLength } from '../runtime/budget.ts';
-import { lastOf, OptionSyntax, wrongArguments } from '../runtime/command.ts';
 import type { Compiler } from '../compiling/compiler.ts';
 import { SourceError, TclError } from '../errors.ts';
+import { groupTexts, Regex } from '../regex/regex.ts';
+import { totalLength } from '../runtime/budget.ts';
+import { lastOf, OptionSyntax, wrongArguments } from '../runtime/command.ts';
 import type { Code } from '../runtime/interpreter.ts';
-import { pairsOf, scanList } from '../values/list.ts';
 import { matches, MATCH_MODES } from '../runtime/matching.ts';
 import type { Word } from '../syntax/parser.ts';
-import { groupTexts, Regex } from '../regex/regex.ts';
 import type { Source } from '../syntax/source.ts';
+import { pairsOf, scanList } from '../values/list.ts';
 
 const OPTIONS = new OptionSyntax([...MATCH_MODES, '-nocase', '--'], ['-matchvar']);
 const USAGE = 'switch ?-option ...? string {pattern body ?pattern body ...?}';
@@ -71,6 +71,7 @@ export function compileSwitch(compiler: Compiler, args: readonly Word[]): Code {
       const groups = arms[chosen]?.isDefault ? undefined : regex.find(text, 0);
       tcl.frame.write(matchVariable, tcl.text(groupTexts(text, groups ?? [])));
     }
-    return arms.find((arm, at) => at >= chosen && arm.body)?.body?.(tcl) ?? '';
+    const body = arms.slice(chosen).find((arm) => arm.body)?.body;
+    return body?.(tcl) ?? '';
   };
 }

@@ -77,11 +77,12 @@ function handle(tcl: Interpreter, handlers: readonly Handler[], outcome: Outcome
     if (code !== outcome.code) return false;
     return pattern.every((word, at) => tcl.list(outcome.errorCode)[at] === word);
   });
-  const handler = handlers.find(({ body }, at) => chosen >= 0 && at >= chosen && body);
+  const handler = handlers[chosen];
   if (!handler) return outcome;
+  const body = handlers.slice(chosen).find((it) => it.body)?.body;
   return tcl.attempt(() => {
-    store(tcl, handlers[chosen]?.variables ?? [], outcome);
-    return handler.body?.(tcl) ?? '';
+    store(tcl, handler.variables, outcome);
+    return body?.(tcl) ?? '';
   });
 }
 
@@ -97,7 +98,6 @@ export function compileTry(compiler: Compiler, [script, ...clauses]: readonly Wo
     const { line } = tcl;
     last?.(tcl);
     tcl.line = line;
-    if (outcome.code !== Completion.ok) throw outcome;
-    return outcome.value;
+    return outcome.resume();
   };
 }

@@ -1,5 +1,5 @@
-import { CHARACTER_CLASSES } from '../values/characters.ts';
 import { Halt } from '../errors.ts';
+import { CHARACTER_CLASSES } from '../values/characters.ts';
 import { badPattern, codeOf, literal, memberCode } from './literals.ts';
 
 export interface RegexFlags {

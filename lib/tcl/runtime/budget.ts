@@ -1,6 +1,6 @@
 import { Halt } from '../errors.ts';
 
-export const MAX_STEPS = 250_000;
+const MAX_STEPS = 250_000;
 export const MAX_VALUE_CHARACTERS = 262_144;
 /** Commands under way at once: each proc call, body and [substitution] adds one. */
 export const MAX_DEPTH = 400;

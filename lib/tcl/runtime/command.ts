@@ -1,6 +1,6 @@
 import { quote, TclError } from '../errors.ts';
-import type { Implementation } from './interpreter.ts';
 import type { Patterns } from '../regex/patterns.ts';
+import type { Implementation } from './interpreter.ts';
 
 /** A command's arguments before it runs: undefined where one is substituted. */
 export type KnownArguments = readonly (string | undefined)[];

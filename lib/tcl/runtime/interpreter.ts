@@ -1,8 +1,8 @@
-import { Budget, checkSize, totalLength } from './budget.ts';
 import { Completion, Outcome, TclError } from '../errors.ts';
-import type { HOST_COMMANDS, HOST_OBJECTS, HostMethod } from '../host-signatures.ts';
-import { formatList, scanList } from '../values/list.ts';
+import type { HOST_OBJECTS, HostMethod } from '../host-signatures.ts';
 import { Patterns } from '../regex/patterns.ts';
+import { formatList, scanList } from '../values/list.ts';
+import { Budget, checkSize, totalLength } from './budget.ts';
 import { Frame } from './variables.ts';
 
 /** A number is a whole one, a boolean becomes 1 or 0, and an array becomes a list. */
@@ -20,7 +20,7 @@ export type HostObject = (tcl: Interpreter, method: HostMethod, args: readonly s
 
 export interface Host {
   readonly objects: Readonly<Record<(typeof HOST_OBJECTS)[number], HostObject>>;
-  readonly commands: Readonly<Record<keyof typeof HOST_COMMANDS, Implementation>>;
+  readonly escapeDN: (value: string) => string;
   /** Milliseconds since 1970. */
   readonly now: () => number;
 }

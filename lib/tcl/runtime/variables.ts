@@ -1,5 +1,5 @@
-import type { Budget } from './budget.ts';
 import { quote, TclError } from '../errors.ts';
+import type { Budget } from './budget.ts';
 
 /** A scalar, an array or neither. Links share the object, so unsetting only empties it. */
 export class Variable {

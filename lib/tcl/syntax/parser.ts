@@ -1,5 +1,5 @@
-import { MAX_VALUE_CHARACTERS } from '../runtime/budget.ts';
 import { SourceError } from '../errors.ts';
+import { MAX_VALUE_CHARACTERS } from '../runtime/budget.ts';
 import { findCloseBrace, substituteBackslashes } from './quoting.ts';
 import { excerpt, joinLines, textOnLine, type Source } from './source.ts';
 

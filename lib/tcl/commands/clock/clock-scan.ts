@@ -12,29 +12,23 @@ const MONTH_NAME = new RegExp(
 const DAY_NAME = /^(?:sun|mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?)(?:day)?/i;
 const LAST_SHORT_YEAR = 37;
 
-/** By letter: the field that a group fills, and the text that it takes. */
-const GROUPS = new Map<string, readonly [field: string, pattern: RegExp]>(
-  (
-    [
-      ['Y', 'year', /^\s*\d{4}/],
-      ['y', 'short year', TWO_DIGITS],
-      ['mN', 'month', TWO_DIGITS],
-      ['bB', 'month name', MONTH_NAME],
-      ['de', 'day', TWO_DIGITS],
-      ['aA', 'day name', DAY_NAME],
-      ['Hk', 'hour', TWO_DIGITS],
-      ['Il', 'hour of 12', TWO_DIGITS],
-      ['pP', 'half', /^[ap]m/i],
-      ['M', 'minute', TWO_DIGITS],
-      ['S', 'second', TWO_DIGITS],
-      ['s', 'seconds', /^\s*[+-]?\d+/],
-      ['zZ', 'zone', /^(?:[+-]\d\d(?::?\d\d)?|UTC|GMT|Z)/],
-      ['%', 'percent', /^%/],
-    ] as const
-  ).flatMap(([letters, field, pattern]) =>
-    Array.from(letters, (letter) => [`%${letter}`, [field, pattern]] as const),
-  ),
-);
+/** The letters that may follow a %, the field that each fills, and the text that it takes. */
+const GROUPS: readonly (readonly [letters: string, field: string, pattern: RegExp])[] = [
+  ['Y', 'year', /^\s*\d{4}/],
+  ['y', 'short year', TWO_DIGITS],
+  ['mN', 'month', TWO_DIGITS],
+  ['bB', 'month name', MONTH_NAME],
+  ['de', 'day', TWO_DIGITS],
+  ['aA', 'day name', DAY_NAME],
+  ['Hk', 'hour', TWO_DIGITS],
+  ['Il', 'hour of 12', TWO_DIGITS],
+  ['pP', 'half', /^[ap]m/i],
+  ['M', 'minute', TWO_DIGITS],
+  ['S', 'second', TWO_DIGITS],
+  ['s', 'seconds', /^\s*[+-]?\d+/],
+  ['zZ', 'zone', /^(?:[+-]\d\d(?::?\d\d)?|UTC|GMT|Z)/],
+  ['%', 'percent', /^%/],
+];
 
 /** Tcl guesses at far more, and often wrongly. */
 const USUAL_FORMATS = ['%Y-%m-%d', '%Y-%m-%d %T', '%Y-%m-%d %R', '%Y-%m-%dT%T', '%T', '%R'];
@@ -50,9 +44,10 @@ function readFields(text: string, format: string): Fields | undefined {
       if (rest.charAt(0).toLowerCase() !== piece.toLowerCase()) return undefined;
       rest = rest.slice(1);
     } else {
-      const [field, pattern] = GROUPS.get(piece) ?? [];
-      if (!field) throw new TclError(`unsupported clock scan group ${quote(piece)}`);
-      const taken = pattern?.exec(rest)?.[0];
+      const group = GROUPS.find(([letters]) => letters.includes(piece.charAt(1)));
+      if (!group) throw new TclError(`unsupported clock scan group ${quote(piece)}`);
+      const [, field, pattern] = group;
+      const taken = pattern.exec(rest)?.[0];
       if (taken === undefined) return undefined;
       fields.set(field, taken);
       rest = rest.slice(taken.length);

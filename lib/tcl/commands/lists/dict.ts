@@ -1,10 +1,10 @@
-import { Halt, quote, TclError } from '../../errors.ts';
-import { checkInteger, requireInteger } from '../../number.ts';
+import { Completion, Halt, quote, TclError } from '../../errors.ts';
 import { wrongArguments, type Command, type Commands } from '../../runtime/command.ts';
 import type { Interpreter } from '../../runtime/interpreter.ts';
 import { matches } from '../../runtime/matching.ts';
 import { MAX_NESTING } from '../../syntax/parser.ts';
 import { pairsOf } from '../../values/list.ts';
+import { incremented } from '../variables.ts';
 
 export type Dict = Map<string, string>;
 
@@ -56,7 +56,7 @@ function exists(tcl: Interpreter, text: string, ...path: string[]): boolean {
     for (const key of path) value = value === undefined ? value : valueOf(tcl, value, key);
     return '';
   });
-  return code === 0 && value !== undefined;
+  return code === Completion.ok && value !== undefined;
 }
 
 /** The text after `change` has been made to the dictionary at `path`, which is made if need be. */
@@ -130,10 +130,7 @@ export const DICT_SUBCOMMANDS: Commands = {
     paysItself: true,
     run: (tcl, text, ...path) => (path.length > 0 ? valueAt(tcl, text, path) : replace(tcl, text)),
   },
-  incr: changeValue('?increment?', (tcl, before = '0', [increment = '1']) => {
-    tcl.budget.scan(before.length);
-    return String(checkInteger(requireInteger(before) + requireInteger(increment)));
-  }),
+  incr: changeValue('?increment?', (tcl, before, [by]) => incremented(tcl, before, by)),
   keys: {
     usage: 'dictionary ?pattern?',
     run: (tcl, text, pattern?: string) => select(tcl, readDict(tcl, text).keys(), pattern),

@@ -1,9 +1,9 @@
+import { Halt, quote, TclError } from '../../errors.ts';
+import { requireInteger } from '../../number.ts';
 import { checkSize } from '../../runtime/budget.ts';
 import type { Commands } from '../../runtime/command.ts';
-import { Halt, quote, TclError } from '../../errors.ts';
 import type { Interpreter } from '../../runtime/interpreter.ts';
 import { MAX_NESTING } from '../../syntax/parser.ts';
-import { requireInteger } from '../../number.ts';
 import { clamp, parsePosition, parseRange } from '../../values/position.ts';
 
 const LIST_SPACE = ' \t\n\v\f\r';

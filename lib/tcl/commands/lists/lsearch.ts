@@ -1,7 +1,7 @@
+import { requireDouble, requireInteger } from '../../number.ts';
 import { lastOf, OptionSyntax, type Command } from '../../runtime/command.ts';
 import type { Interpreter, Result } from '../../runtime/interpreter.ts';
 import { matches, MATCH_MODES } from '../../runtime/matching.ts';
-import { requireDouble, requireInteger } from '../../number.ts';
 import { parsePosition } from '../../values/position.ts';
 import { keyOf } from './lsort.ts';
 

@@ -1,8 +1,8 @@
-import { compareText, toLower } from '../../values/characters.ts';
-import { lastOf, OptionSyntax, type Command } from '../../runtime/command.ts';
 import { quote, TclError } from '../../errors.ts';
-import type { Interpreter } from '../../runtime/interpreter.ts';
 import { requireDouble, requireInteger, type Numeric } from '../../number.ts';
+import { lastOf, OptionSyntax, type Command } from '../../runtime/command.ts';
+import type { Interpreter } from '../../runtime/interpreter.ts';
+import { compareText, toLower } from '../../values/characters.ts';
 import { descend } from './lists.ts';
 
 const STEPS_PER_COMPARISON = 0.5;

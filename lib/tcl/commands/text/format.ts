@@ -1,7 +1,7 @@
-import type { Command } from '../../runtime/command.ts';
 import { Halt, quote, TclError } from '../../errors.ts';
-import type { Interpreter } from '../../runtime/interpreter.ts';
 import { magnitude, requireDouble, requireInteger } from '../../number.ts';
+import type { Command } from '../../runtime/command.ts';
+import type { Interpreter } from '../../runtime/interpreter.ts';
 import { fromCodePoint } from '../../syntax/quoting.ts';
 import { formatMagnitude } from './format-double.ts';
 

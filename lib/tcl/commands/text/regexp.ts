@@ -1,14 +1,14 @@
+import { TclError } from '../../errors.ts';
+import { groupTexts, Regex, type Span } from '../../regex/regex.ts';
+import type { RegexFlags } from '../../regex/translate.ts';
 import {
   OptionSyntax,
   wrongArguments,
   type Commands,
   type Command,
 } from '../../runtime/command.ts';
-import { TclError } from '../../errors.ts';
 import type { Interpreter, Result } from '../../runtime/interpreter.ts';
 import { parsePosition } from '../../values/position.ts';
-import { groupTexts, Regex, type Span } from '../../regex/regex.ts';
-import type { RegexFlags } from '../../regex/translate.ts';
 
 const SHARED = ['-all', '-expanded', '-line', '-lineanchor', '-linestop', '-nocase', '--'] as const;
 const REGEXP_OPTIONS = new OptionSyntax([...SHARED, '-indices', '-inline'], ['-start']);

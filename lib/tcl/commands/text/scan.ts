@@ -1,5 +1,5 @@
 import { quote, TclError } from '../../errors.ts';
-import { formatDouble, parseNumber, requireInteger } from '../../number.ts';
+import { formatDouble, magnitude, parseNumber, requireInteger } from '../../number.ts';
 import type { Command } from '../../runtime/command.ts';
 import type { Interpreter, Result } from '../../runtime/interpreter.ts';
 
@@ -66,7 +66,7 @@ function readInteger(text: string, { conversion, size }: Field): Match | undefin
   if (size === 'll') return [taken, String(value)];
   // As in Tcl 8.6, what fits 64 bits unsigned wraps round, and anything larger stops at the limit.
   const limit = value < 0n ? -LARGEST_WORD - 1n : LARGEST_WORD;
-  const word = (value < 0n ? -value : value) >> BigInt(WORD_BITS) ? limit : value;
+  const word = magnitude(value) < 1n << BigInt(WORD_BITS) ? value : limit;
   return [taken, String(BigInt[conversion === 'u' ? 'asUintN' : 'asIntN'](WORD_BITS, word))];
 }
 

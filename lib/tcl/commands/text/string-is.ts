@@ -1,8 +1,8 @@
-import { CHARACTER_CLASSES } from '../../values/characters.ts';
-import { choose, OptionSyntax, type Command } from '../../runtime/command.ts';
 import { Completion } from '../../errors.ts';
-import type { Interpreter } from '../../runtime/interpreter.ts';
 import { magnitude, parseBooleanWord, parseInteger, parseNumber } from '../../number.ts';
+import { choose, OptionSyntax, type Command } from '../../runtime/command.ts';
+import type { Interpreter } from '../../runtime/interpreter.ts';
+import { CHARACTER_CLASSES } from '../../values/characters.ts';
 
 type Test = (text: string, tcl: Interpreter) => boolean;
 

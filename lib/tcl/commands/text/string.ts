@@ -1,10 +1,10 @@
+import { requireInteger } from '../../number.ts';
 import { totalLength } from '../../runtime/budget.ts';
-import { CHARACTER_CLASSES, compareText, toLower, toUpper } from '../../values/characters.ts';
 import { OptionSyntax, type Command, type Commands } from '../../runtime/command.ts';
 import type { Interpreter } from '../../runtime/interpreter.ts';
-import { pairsOf } from '../../values/list.ts';
 import { matches } from '../../runtime/matching.ts';
-import { requireInteger } from '../../number.ts';
+import { CHARACTER_CLASSES, compareText, toLower, toUpper } from '../../values/characters.ts';
+import { pairsOf } from '../../values/list.ts';
 import { parsePosition, parseRange } from '../../values/position.ts';
 
 const COMPARE_OPTIONS = new OptionSyntax(['-nocase'], ['-length']);
