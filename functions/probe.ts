@@ -1,6 +1,10 @@
 // Runs on the schedule, and for `radgate check`.
 import { certificatesInUse } from '../lib/config/certificates-in-use.ts';
-import type { Configuration, RemoteServer } from '../lib/config/configuration.ts';
+import {
+  type Configuration,
+  type RemoteServer,
+  serverSecrets,
+} from '../lib/config/configuration.ts';
 import { probe } from '../lib/engine/failover/probe.ts';
 import { isCheck, type ProbeCheck } from '../lib/invocation/check.ts';
 import { type MetricValues, metricsRecord } from '../lib/log/metrics.ts';
@@ -17,10 +21,6 @@ const parts = realParts(settings, () => false);
 const Deployment = settings.name;
 let decryptedAt = -Infinity;
 
-function secretsOf({ BindPassword, ClientKey }: RemoteServer): string[] {
-  return [BindPassword, ClientKey].filter((reference) => reference !== undefined);
-}
-
 /** Asks SSM on every run: a secret that is cached here says nothing of the next cold start. */
 async function readSecrets(servers: RemoteServer[], afresh: boolean): Promise<SecretUnreadable[]> {
   const { secrets, clock, log } = parts;
@@ -28,7 +28,7 @@ async function readSecrets(servers: RemoteServer[], afresh: boolean): Promise<Se
     secrets.keepOnly(new Set());
     decryptedAt = clock.now();
   }
-  secrets.keepOnly(new Set(servers.flatMap(secretsOf)));
+  secrets.keepOnly(new Set(servers.flatMap(serverSecrets)));
   secrets.expireAll();
   const faults = await secrets.warm();
   for (const { message } of faults) log.write({ level: 'error', event: 'config', message });
@@ -46,7 +46,7 @@ async function run(afresh: boolean): Promise<ProbeCheck> {
   const configured = [...(revision?.configuration.RemoteServers.values() ?? [])];
   const faults = await readSecrets(configured, afresh);
   const unreadable = new Set(faults.map(({ reference }) => reference));
-  const cutOff = configured.filter((it) => secretsOf(it).some((one) => unreadable.has(one)));
+  const cutOff = configured.filter((it) => serverSecrets(it).some((one) => unreadable.has(one)));
 
   const states = revision ? await probe(revision, parts) : [];
   const servers = states.map(({ server, isUp }) => ({

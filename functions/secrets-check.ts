@@ -1,5 +1,5 @@
 // What the authenticate function answers to `radgate check`.
-import type { Configuration } from '../lib/config/configuration.ts';
+import { secretsIn } from '../lib/config/configuration.ts';
 import { referenceTo } from '../lib/config/secret-reference.ts';
 import { SecretCache } from '../lib/store/secrets/secret-cache.ts';
 import { tokenKeyParameter } from '../lib/store/tokens/token-table.ts';
@@ -8,19 +8,11 @@ import type { RealParts } from './engine-parts.ts';
 /** Thousands would outlast the invocation. The relay reads them all, under the same rights. */
 const MAX_CLIENT_SECRETS = 200;
 
-export interface AuthenticateCheck {
+interface AuthenticateCheck {
   readonly check: true;
   readonly faults: readonly string[];
   /** A service asks for codes, and there is no key. That is in order until the first token. */
   readonly lacksTokenKey: boolean;
-}
-
-function secretsOf({ Clients, RemoteServers }: Configuration): string[] {
-  const shared = new Set([...Clients.values()].map((client) => client.SharedSecret));
-  const ofServers = [...RemoteServers.values()].flatMap((it) => [it.BindPassword, it.ClientKey]);
-  return [...ofServers, ...[...shared].slice(0, MAX_CLIENT_SECRETS)].filter(
-    (reference) => reference !== undefined,
-  );
 }
 
 /** Reads them as a new instance would, and leaves this one's cache alone. */
@@ -33,8 +25,10 @@ export async function checkSecrets(
   const tokenKey = referenceTo(tokenKeyParameter(secretPrefix));
   const asksForCodes = [...configuration.Services.values()].some((it) => it.OneTimeCode !== 'None');
 
+  const references = secretsIn(configuration, MAX_CLIENT_SECRETS);
+  if (asksForCodes) references.add(tokenKey);
   const secrets = new SecretCache();
-  secrets.keepOnly(new Set([...secretsOf(configuration), ...(asksForCodes ? [tokenKey] : [])]));
+  secrets.keepOnly(references);
   const unread = await secrets.warm();
   const absentKey = unread.find((it) => it.reference === tokenKey && it.kind === 'missing');
   const faults = unread.filter((it) => it !== absentKey).map(({ message }) => message);

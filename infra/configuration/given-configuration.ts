@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { Annotations, Stack, Token } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
-import { formatProblem } from '../../lib/config/problems.ts';
+import { escapeCharacter, formatProblem } from '../../lib/config/problems.ts';
 import { documentOf } from '../../lib/config/tree.ts';
 import type { Tree } from '../../lib/config/tree.ts';
 import { validateFile } from '../../lib/config/validate-file.ts';
@@ -39,10 +39,6 @@ function validateSource(source: RadgateConfig | string, secretPrefix: string): V
   if (typeof source === 'string') return validateFile(readFile(source), options);
   requireTokensInTextOnly(source);
   return withoutTokenProblems(validate(source, options));
-}
-
-function escapeCharacter(character: string): string {
-  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
 function templateJson(scope: Construct, tree: Tree, prop: string): string {

@@ -1,7 +1,7 @@
 import type { X509Certificate } from 'node:crypto';
 import { describeCertificate } from '../certificates/names.ts';
 import { readCertificates } from '../certificates/pem.ts';
-import { type Configuration, findByName } from './configuration.ts';
+import { type Configuration, ownCertificates } from './configuration.ts';
 import { formatPath, type Path, printable } from './problems.ts';
 
 /** A certificate or a revocation list, and when it runs out. */
@@ -41,11 +41,11 @@ export function latestOfEach(certificates: readonly X509Certificate[]): X509Cert
 
 /** Those that Radgate shows or trusts, the first to expire first. */
 export function certificatesInUse(configuration: Configuration): Expiry[] {
-  const { Certificates, EAPProfiles, RadSecCertificate, RemoteServers } = configuration;
-  const shown = [RadSecCertificate, ...[...EAPProfiles.values()].map((it) => it.ServerCertificate)]
-    .flatMap((name) => findByName(Certificates, name) ?? [])
-    .map((it): Place => [['Certificates', it.Name, 'Certificate'], it.Certificate]);
-  const ofServers = [...RemoteServers.values()].flatMap((server): Place[] => [
+  const shown = ownCertificates(configuration).map((it): Place => [
+    ['Certificates', it.Name, 'Certificate'],
+    it.Certificate,
+  ]);
+  const ofServers = [...configuration.RemoteServers.values()].flatMap((server): Place[] => [
     [['RemoteServers', server.Name, 'CACertificate'], server.CACertificate],
     [['RemoteServers', server.Name, 'ClientCertificate'], server.ClientCertificate],
   ]);

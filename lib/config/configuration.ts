@@ -53,7 +53,6 @@ export type Service = ObjectIn<'Services'>;
 export type RemoteServer = ObjectIn<'RemoteServers'>;
 export type UserGroup = ObjectIn<'UserGroups'>;
 export type Script = ObjectIn<'Scripts'>;
-export type DictionarySource = ObjectIn<'Dictionaries'>;
 export type ServerCertificate = ObjectIn<'Certificates'>;
 export type EapProfile = ObjectIn<'EAPProfiles'>;
 
@@ -67,6 +66,26 @@ export type Configuration = Resolved<typeof ROOT> & {
 
 export function findByName<T>(objects: Named<T>, name: string | undefined): T | undefined {
   return name === undefined ? undefined : objects.get(name.toLowerCase());
+}
+
+/** Those that Radgate shows to RadSec clients and in EAP. */
+export function ownCertificates(configuration: Configuration): ServerCertificate[] {
+  const { Certificates, EAPProfiles, RadSecCertificate } = configuration;
+  const names = [RadSecCertificate, ...[...EAPProfiles.values()].map((it) => it.ServerCertificate)];
+  return names.flatMap((name) => findByName(Certificates, name) ?? []);
+}
+
+/** The references that binding to this server takes. */
+export function serverSecrets({ BindPassword, ClientKey }: RemoteServer): string[] {
+  return [BindPassword, ClientKey].filter((reference) => reference !== undefined);
+}
+
+/** The references that logins take: the servers' first, then at most so many of the clients'. */
+export function secretsIn(configuration: Configuration, mostOfClients = Infinity): Set<string> {
+  const { Clients, RemoteServers } = configuration;
+  const ofServers = [...RemoteServers.values()].flatMap(serverSecrets);
+  const ofClients = new Set([...Clients.values()].flatMap((it) => it.SharedSecret ?? []));
+  return new Set([...ofServers, ...[...ofClients].slice(0, mostOfClients)]);
 }
 
 function resolveValue(property: Property, written: Value | undefined): unknown {

@@ -1,7 +1,7 @@
 // Code that reads only format 1 must refuse a revision that it would ignore a part of, or misread.
 import { normalizeDn } from '../ldap/dn.ts';
 import { buildDictionary, type Dictionary } from '../radius/dictionary/dictionary.ts';
-import { usesNewCommands } from '../tcl/check.ts';
+import { Program } from '../tcl/program.ts';
 import { type Configuration, resolveConfiguration } from './configuration.ts';
 import type { PropertyTable } from './schema/property.ts';
 import { COLLECTIONS, NEW_COLLECTIONS, ROOT } from './schema/schema.ts';
@@ -40,7 +40,7 @@ function hasNewContent(configuration: Configuration): boolean {
     hasNewAttribute(configuration, dictionary) ||
     [...RemoteServers.values()].some(({ BindName }) => isBareName(BindName)) ||
     [...Scripts.values()].some(
-      ({ Source }) => usesNewCommands(Source) || dictionary.mentionsNew(Source),
+      ({ Source }) => new Program(Source).usesNew || dictionary.mentionsNew(Source),
     )
   );
 }

@@ -18,12 +18,13 @@ interface Place {
   readonly sourceLine?: number;
 }
 
+export function escapeCharacter(character: string): string {
+  return `\\u${(character.codePointAt(0) ?? 0).toString(16).padStart(4, '0')}`;
+}
+
 /** Makes text safe for a terminal. */
 export function printable(text: string): string {
-  return text.replace(
-    /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu,
-    (character) => `\\u${(character.codePointAt(0) ?? 0).toString(16).padStart(4, '0')}`,
-  );
+  return text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, escapeCharacter);
 }
 
 export function formatPath(path: Path): string {
@@ -32,7 +33,8 @@ export function formatPath(path: Path): string {
 
 /** `radgate.yaml:12: /Radius/Clients/vpn/IPAddress: …`, or without a file, `line 12: …`. */
 export function formatProblem({ path, message, line }: Problem, file?: string): string {
-  const place = line === undefined ? file : `${file === undefined ? 'line ' : `${file}:`}${line}`;
+  const beforeLine = file === undefined ? 'line ' : `${file}:`;
+  const place = line === undefined ? file : `${beforeLine}${line}`;
   return [place && printable(place), path, message].filter(Boolean).join(': ');
 }
 

@@ -1,6 +1,6 @@
 // The SSM parameter through which commands find a deployment by its name.
 import { GetParametersCommand, PutParameterCommand, type SSMClient } from '@aws-sdk/client-ssm';
-import { COMMAND_DEADLINE_MS, withDeadline } from './aws/deadline.ts';
+import { COMMAND_DEADLINE_MS, sendWithin } from './aws/deadline.ts';
 
 const VERSION = 1;
 const REQUIRED = ['configTable', 'healthTable', 'secretPrefix', 'authenticateFunction'] as const;
@@ -53,9 +53,7 @@ export async function readDeploymentParameter(
 ): Promise<DeploymentParts | undefined> {
   const parameter = deploymentParameterName(name);
   const command = new GetParametersCommand({ Names: [parameter] });
-  const output = await withDeadline('SSM', COMMAND_DEADLINE_MS, (options) =>
-    ssm.send(command, options),
-  );
+  const output = await sendWithin(COMMAND_DEADLINE_MS, ssm, command);
   const text = output.Parameters?.[0]?.Value;
   return text === undefined ? undefined : parseParts(parameter, text);
 }

@@ -1,12 +1,8 @@
-import {
-  PutItemCommand,
-  ScanCommand,
-  UpdateItemCommand,
-  type DynamoDBClient,
-} from '@aws-sdk/client-dynamodb';
+import { PutItemCommand, ScanCommand, UpdateItemCommand } from '@aws-sdk/client-dynamodb';
+import type { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import type { HealthRow } from '../config/health-row.ts';
-import { LOGIN_DEADLINE_MS, withDeadline } from './aws/deadline.ts';
-import { conditionHeld, numberValue, type Item } from './aws/table.ts';
+import { LOGIN_DEADLINE_MS, sendWithin } from './aws/deadline.ts';
+import { allPages, conditionHeld, numberValue, type Item } from './aws/table.ts';
 
 const FORMAT = 1;
 
@@ -19,17 +15,11 @@ export class HealthTable {
   ) {}
 
   async readAll(): Promise<HealthRow[]> {
-    const rows: HealthRow[] = [];
-    let start: Item | undefined;
-    do {
-      const input = { TableName: this.table, ConsistentRead: true, ExclusiveStartKey: start };
-      const page = await withDeadline('DynamoDB', this.deadlineMs, (options) =>
-        this.dynamoDb.send(new ScanCommand(input), options),
-      );
-      rows.push(...(page.Items ?? []).map(rowOf));
-      start = page.LastEvaluatedKey;
-    } while (start !== undefined);
-    return rows;
+    const items = await allPages((after) => {
+      const input = { TableName: this.table, ConsistentRead: true, ExclusiveStartKey: after };
+      return sendWithin(this.deadlineMs, this.dynamoDb, new ScanCommand(input));
+    });
+    return items.map(rowOf);
   }
 
   /** A write that was delayed, as by a freeze, never replaces what was observed later. */
@@ -40,7 +30,7 @@ export class HealthTable {
       ConditionExpression: 'attribute_not_exists(ObservedAt) OR ObservedAt <= :observedAt',
       ExpressionAttributeValues: { ':observedAt': timeValue(row.observedAt) },
     });
-    await this.conditionally((options) => this.dynamoDb.send(command, options));
+    await conditionHeld(sendWithin(this.deadlineMs, this.dynamoDb, command));
   }
 
   /** Moves a RetryAt that has passed to `until`. True for the one caller that did. */
@@ -57,13 +47,7 @@ export class HealthTable {
         ':until': timeValue(until),
       },
     });
-    return this.conditionally((options) => this.dynamoDb.send(command, options));
-  }
-
-  private conditionally(
-    call: (options: { abortSignal: AbortSignal }) => Promise<unknown>,
-  ): Promise<boolean> {
-    return conditionHeld(withDeadline('DynamoDB', this.deadlineMs, call));
+    return conditionHeld(sendWithin(this.deadlineMs, this.dynamoDb, command));
   }
 }
 

@@ -1,5 +1,5 @@
 import { isAttributeDescription } from '../../ldap/filter.ts';
-import { isOnceOnly, isSecret, makeAttribute, slotOf } from '../../radius/attribute.ts';
+import { makeAttribute, slotOf } from '../../radius/attribute.ts';
 import type { AttributeName, Dictionary } from '../../radius/dictionary/dictionary.ts';
 import { AttributeType } from '../../radius/packets/packet.ts';
 import { doubtAbout } from '../../radius/values/doubts.ts';
@@ -57,7 +57,7 @@ function findReplyAttribute(name: string, dictionary: Dictionary, shown: string)
 function checkGroupAttribute(name: string, value: string, dictionary: Dictionary): Finding {
   const found = findReplyAttribute(name, dictionary, quoted(name));
   if (!('definition' in found)) return found;
-  if (isSecret(found.definition)) {
+  if (found.definition.secret) {
     return {
       error: 'is a secret, which the table may not hold; map it from the directory instead',
     };
@@ -89,7 +89,7 @@ function checkMapping(of: PairsOf, name: string, target: string, dictionary: Dic
   if (target.toLowerCase() === 'user-group') return {};
   const found = findAttribute(target, dictionary, shown);
   if (!('definition' in found)) return found;
-  if (!isSecret(found.definition)) return {};
+  if (!found.definition.secret) return {};
   return { error: `${found.definition.name} is a secret, which check items never see` };
 }
 
@@ -105,8 +105,7 @@ function repeatedAmong(names: readonly string[], dictionary: Dictionary): Set<st
   const taken = new Set<string>();
   const repeated = new Set<string>();
   for (const found of names.flatMap((name) => dictionary.find(name) ?? [])) {
-    if (isOnceOnly(found.definition) && taken.has(slotOf(found)))
-      repeated.add(found.definition.name);
+    if (found.definition.onceOnly && taken.has(slotOf(found))) repeated.add(found.definition.name);
     taken.add(slotOf(found));
   }
   return repeated;

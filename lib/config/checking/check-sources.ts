@@ -1,5 +1,5 @@
 import { buildDictionary, type Dictionary } from '../../radius/dictionary/dictionary.ts';
-import { checkScript } from '../../tcl/check.ts';
+import { Program } from '../../tcl/program.ts';
 import type { Configuration } from '../configuration.ts';
 import type { Problems } from '../problems.ts';
 import type { Tree } from '../tree.ts';
@@ -8,7 +8,7 @@ export function checkScripts(tree: Tree, problems: Problems): void {
   for (const [name, { Source, EntryPoint }] of tree.Scripts) {
     if (typeof Source !== 'string') continue;
     const entryPoint = typeof EntryPoint === 'string' ? EntryPoint : undefined;
-    for (const { line, message } of checkScript(Source, entryPoint)) {
+    for (const { line, message } of new Program(Source, entryPoint).faults) {
       problems.error(['Scripts', name, 'Source'], `line ${line}: ${message}`, { sourceLine: line });
     }
   }

@@ -14,6 +14,33 @@ const FIRST_PAUSE_MS = 100;
 const MAX_PAUSE_MS = 3000;
 const PATIENCE_MS = 60_000;
 
+/** Any command of the SDK. Only its type is of use here, to say what sending it gives. */
+export interface Command<Output> {
+  resolveMiddleware(...parts: never[]): (call: never) => Promise<{ output: Output }>;
+}
+
+interface Client<Output> {
+  readonly config: { readonly serviceId: string };
+  send(command: Command<Output>, options: { abortSignal: AbortSignal }): Promise<Output>;
+}
+
+/**
+ * Rejects on time even where the SDK does not look at the abort signal, as when it waits for
+ * credentials or pauses between attempts. So AbortSignal.timeout alone would not do.
+ */
+export async function sendWithin<Output extends object>(
+  ms: number,
+  client: NoInfer<Client<Output>>,
+  command: Command<Output>,
+): Promise<Output> {
+  const controller = new AbortController();
+  const answering = client.send(command, { abortSignal: controller.signal });
+  const output = await within(new SystemClock(), ms, answering);
+  if (output) return output;
+  controller.abort();
+  throw new Error(`${client.config.serviceId} did not answer within ${ms / 1000} s`);
+}
+
 type Call<T> = (options: { abortSignal: AbortSignal }) => Promise<T>;
 
 /**
@@ -45,6 +72,22 @@ export async function callPatiently<T>(service: string, call: Call<T>): Promise<
   for (let attempt = 0; ; attempt += 1) {
     try {
       return await withDeadline(service, COMMAND_DEADLINE_MS, call);
+    } catch (error) {
+      if (!isThrottling(error) || performance.now() > giveUpAt) throw error;
+    }
+    await backOff(attempt);
+  }
+}
+
+/** Waits out throttling, which lasts longer than the SDK's three attempts. */
+export async function sendPatiently<Output extends object>(
+  client: NoInfer<Client<Output>>,
+  command: Command<Output>,
+): Promise<Output> {
+  const giveUpAt = performance.now() + PATIENCE_MS;
+  for (let attempt = 0; ; attempt += 1) {
+    try {
+      return await sendWithin(COMMAND_DEADLINE_MS, client, command);
     } catch (error) {
       if (!isThrottling(error) || performance.now() > giveUpAt) throw error;
     }

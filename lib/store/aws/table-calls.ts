@@ -7,10 +7,10 @@ import {
   ScanCommand,
   UpdateItemCommand,
 } from '@aws-sdk/client-dynamodb';
-import type { AttributeValue, WriteRequest } from '@aws-sdk/client-dynamodb';
-import { callPatiently } from './deadline.ts';
+import type { AttributeValue, ScanInput, WriteRequest } from '@aws-sdk/client-dynamodb';
+import { sendPatiently } from './deadline.ts';
 import { INTERNAL_DIRECTORIES, PARTITION_KEY, SORT_KEY } from './table-keys.ts';
-import { conditionHeld, type Item, type Table } from './table.ts';
+import { allPages, conditionHeld, type Item, type Table } from './table.ts';
 
 const WRITES_PER_BATCH = 25;
 const MAX_BATCH_ATTEMPTS = 12;
@@ -18,11 +18,6 @@ const BATCH_PAUSE_MS = 100;
 
 /** Attributes by name. Undefined stands for an attribute that is absent. */
 export type Attributes = Readonly<Record<string, AttributeValue | undefined>>;
-
-interface Page {
-  readonly Items?: Item[];
-  readonly LastEvaluatedKey?: Item;
-}
 
 /** Builds expressions in which every name and value is a placeholder, and so stays text. */
 class Expressions {
@@ -61,29 +56,12 @@ class Expressions {
     return clauses.filter((clause) => !clause.endsWith(' ')).join(' ');
   }
 
-  placeholders(): {
-    ExpressionAttributeNames?: Record<string, string>;
-    ExpressionAttributeValues?: Item;
-  } {
+  placeholders(): Pick<ScanInput, 'ExpressionAttributeNames' | 'ExpressionAttributeValues'> {
     return {
       ...(Object.keys(this.names).length > 0 && { ExpressionAttributeNames: this.names }),
       ...(Object.keys(this.values).length > 0 && { ExpressionAttributeValues: this.values }),
     };
   }
-}
-
-async function allPages(table: Table, commandFor: (after?: Item) => ScanCommand | QueryCommand) {
-  const items: Item[] = [];
-  let after: Item | undefined;
-  do {
-    const command = commandFor(after) as ScanCommand;
-    const page: Page = await callPatiently('DynamoDB', (options) =>
-      table.dynamoDb.send(command, options),
-    );
-    for (const item of page.Items ?? []) items.push(item);
-    after = page.LastEvaluatedKey;
-  } while (after);
-  return items;
 }
 
 /** A scan, not a query, so that an item under a mistyped Directory is seen too. */
@@ -98,7 +76,9 @@ export function scanEditable(table: Table): Promise<Item[]> {
     FilterExpression: filters.join(' AND '),
     ...expressions.placeholders(),
   };
-  return allPages(table, (after) => new ScanCommand({ ...input, ExclusiveStartKey: after }));
+  return allPages((after) =>
+    sendPatiently(table.dynamoDb, new ScanCommand({ ...input, ExclusiveStartKey: after })),
+  );
 }
 
 /** The items of a directory whose names begin with a prefix; without one, all their names alone. */
@@ -115,7 +95,9 @@ export function queryDirectory(table: Table, directory: string, prefix?: string)
     ProjectionExpression: prefix ? undefined : name,
     ...expressions.placeholders(),
   };
-  return allPages(table, (after) => new QueryCommand({ ...input, ExclusiveStartKey: after }));
+  return allPages((after) =>
+    sendPatiently(table.dynamoDb, new QueryCommand({ ...input, ExclusiveStartKey: after })),
+  );
 }
 
 /** False if the item in the table was not as expected. */
@@ -127,9 +109,7 @@ export function putItem(table: Table, item: Item, expected: Attributes = {}): Pr
     ConditionExpression: expressions.condition(expected),
     ...expressions.placeholders(),
   });
-  return conditionHeld(
-    callPatiently('DynamoDB', (options) => table.dynamoDb.send(command, options)),
-  );
+  return conditionHeld(sendPatiently(table.dynamoDb, command));
 }
 
 /** False if the item in the table was not as expected. */
@@ -147,9 +127,7 @@ export function updateItem(
     ConditionExpression: expressions.condition(expected),
     ...expressions.placeholders(),
   });
-  return conditionHeld(
-    callPatiently('DynamoDB', (options) => table.dynamoDb.send(command, options)),
-  );
+  return conditionHeld(sendPatiently(table.dynamoDb, command));
 }
 
 /** As many as one call takes. */
@@ -165,9 +143,7 @@ export async function writeBatch(table: Table, batch: WriteRequest[]): Promise<v
     if (attempt === MAX_BATCH_ATTEMPTS) throw new Error('DynamoDB keeps leaving writes undone');
     if (attempt > 0) await sleep(attempt * BATCH_PAUSE_MS);
     const command = new BatchWriteItemCommand({ RequestItems: { [table.name]: left } });
-    const output = await callPatiently('DynamoDB', (options) =>
-      table.dynamoDb.send(command, options),
-    );
+    const output = await sendPatiently(table.dynamoDb, command);
     left = output.UnprocessedItems?.[table.name] ?? [];
   }
 }

@@ -1,10 +1,11 @@
-import { type AttributeValue, type DynamoDBClient, GetItemCommand } from '@aws-sdk/client-dynamodb';
-import { withDeadline } from './deadline.ts';
+import { GetItemCommand } from '@aws-sdk/client-dynamodb';
+import type { AttributeValue, DynamoDBClient, ScanOutput } from '@aws-sdk/client-dynamodb';
+import { sendWithin } from './deadline.ts';
 import { PARTITION_KEY, SORT_KEY } from './table-keys.ts';
 
 export type Item = Record<string, AttributeValue>;
 
-/** The configuration table, and how long one call to it may take. */
+/** A table, and how long one call to it may take. */
 export interface Table {
   readonly dynamoDb: DynamoDBClient;
   readonly name: string;
@@ -17,10 +18,19 @@ export function keyOf(directory: string, name: string): Item {
 
 export async function getItem(table: Table, key: Item): Promise<Item | undefined> {
   const command = new GetItemCommand({ TableName: table.name, Key: key, ConsistentRead: true });
-  const output = await withDeadline('DynamoDB', table.deadlineMs, (options) =>
-    table.dynamoDb.send(command, options),
-  );
-  return output.Item;
+  return (await sendWithin(table.deadlineMs, table.dynamoDb, command)).Item;
+}
+
+/** The items of a scan or a query, which DynamoDB gives a megabyte at a time. */
+export async function allPages(readPage: (after?: Item) => Promise<ScanOutput>): Promise<Item[]> {
+  const items: Item[] = [];
+  let after: Item | undefined;
+  do {
+    const page = await readPage(after);
+    for (const item of page.Items ?? []) items.push(item);
+    after = page.LastEvaluatedKey;
+  } while (after);
+  return items;
 }
 
 /** False if the write was refused by its condition. */

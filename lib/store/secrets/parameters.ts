@@ -9,7 +9,7 @@ import {
 } from '@aws-sdk/client-ssm';
 import { parameterOf, referenceTo } from '../../config/secret-reference.ts';
 import { errorMessage } from '../../log/error-message.ts';
-import { callPatiently } from '../aws/deadline.ts';
+import { sendPatiently } from '../aws/deadline.ts';
 import { isDenial, NAMES_PER_CALL } from './secret-reads.ts';
 import type { Store } from '../store.ts';
 
@@ -38,8 +38,7 @@ export async function readParameters(
   const read = async (Names: string[]): Promise<Parameter[]> => {
     const command = new GetParametersCommand({ Names, WithDecryption: decrypt });
     try {
-      const output = await callPatiently('SSM', (options) => store.ssm.send(command, options));
-      return output.Parameters ?? [];
+      return (await sendPatiently(store.ssm, command)).Parameters ?? [];
     } catch (error) {
       if (!unlessDenied || !isDenial(error)) throw error;
       // SSM denies a whole call for one name in it.
@@ -74,8 +73,7 @@ export async function otherKeysAmong(
       let NextToken: string | undefined;
       do {
         const input = { ParameterFilters, MaxResults: NAMES_PER_FILTER, NextToken };
-        const command = new DescribeParametersCommand(input);
-        const page = await callPatiently('SSM', (options) => store.ssm.send(command, options));
+        const page = await sendPatiently(store.ssm, new DescribeParametersCommand(input));
         for (const { Name = '', KeyId = DEFAULT_KEY } of page.Parameters ?? []) {
           if (!isSameKey(KeyId, store.secretKey ?? DEFAULT_KEY)) keys.set(referenceTo(Name), KeyId);
         }
@@ -103,7 +101,7 @@ export async function putSecret(store: Store, reference: string, secret: string)
     Overwrite: true,
   });
   try {
-    await callPatiently('SSM', (options) => store.ssm.send(command, options));
+    await sendPatiently(store.ssm, command);
   } catch (error) {
     if (error instanceof Error && error.name === 'ParameterLimitExceeded') {
       throw new ParameterStoreFull(
@@ -122,7 +120,7 @@ export async function listParameters(store: Store, Path: string): Promise<string
   let NextToken: string | undefined;
   do {
     const command = new GetParametersByPathCommand({ Path, NextToken });
-    const page = await callPatiently('SSM', (options) => store.ssm.send(command, options));
+    const page = await sendPatiently(store.ssm, command);
     references.push(...(page.Parameters ?? []).map(({ Name = '' }) => referenceTo(Name)));
     NextToken = page.NextToken;
   } while (NextToken);
@@ -131,7 +129,6 @@ export async function listParameters(store: Store, Path: string): Promise<string
 
 export async function deleteParameters(store: Store, references: readonly string[]): Promise<void> {
   for (const Names of namesByCall(references)) {
-    const command = new DeleteParametersCommand({ Names });
-    await callPatiently('SSM', (options) => store.ssm.send(command, options));
+    await sendPatiently(store.ssm, new DeleteParametersCommand({ Names }));
   }
 }

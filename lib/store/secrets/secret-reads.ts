@@ -2,7 +2,7 @@
 import { GetParametersCommand, type Parameter, type SSMClient } from '@aws-sdk/client-ssm';
 import { parameterOf, referenceTo } from '../../config/secret-reference.ts';
 import { errorMessage } from '../../log/error-message.ts';
-import { backOff, isThrottling, LOGIN_DEADLINE_MS, withDeadline } from '../aws/deadline.ts';
+import { backOff, isThrottling, LOGIN_DEADLINE_MS, sendWithin } from '../aws/deadline.ts';
 
 export const NAMES_PER_CALL = 10;
 
@@ -46,15 +46,14 @@ export async function fetchParameters(
   references: readonly string[],
   { decrypt, onAttempt }: { decrypt: boolean; onAttempt: () => void },
 ): Promise<Map<string, Parameter>> {
-  const input = { Names: references.map(parameterOf), WithDecryption: decrypt };
+  const Names = references.map(parameterOf);
+  const command = new GetParametersCommand({ Names, WithDecryption: decrypt });
   const startedAt = performance.now();
   let failures = 0;
   for (let attempt = 0; ; attempt += 1) {
     onAttempt();
     try {
-      const { Parameters = [] } = await withDeadline('SSM', LOGIN_DEADLINE_MS, (options) =>
-        ssm.send(new GetParametersCommand(input), options),
-      );
+      const { Parameters = [] } = await sendWithin(LOGIN_DEADLINE_MS, ssm, command);
       return new Map(Parameters.map((one) => [referenceTo(one.Name ?? ''), one]));
     } catch (error) {
       if (!isThrottling(error)) failures += 1;

@@ -5,16 +5,10 @@ import { GetParametersCommand, PutParameterCommand, type SSMClient } from '@aws-
 import { errorMessage } from '../../log/error-message.ts';
 import { newKeyText, TokenKey } from '../../tokens/sealing.ts';
 import type { Owner, Token } from '../../tokens/token.ts';
-import { callPatiently, COMMAND_DEADLINE_MS } from '../aws/deadline.ts';
-import { conditionHeld, type Item } from '../aws/table.ts';
-import {
-  idsRowKey,
-  itemOf,
-  rowKey,
-  tokenIn,
-  tokenKeyParameter,
-  TokenTable,
-} from './token-table.ts';
+import { type Command, COMMAND_DEADLINE_MS, sendPatiently } from '../aws/deadline.ts';
+import { allPages, conditionHeld } from '../aws/table.ts';
+import { idsRowKey, itemOf, rowKey, tokenIn } from './token-table.ts';
+import { tokenKeyParameter, TokenTable } from './token-table.ts';
 
 export interface DeskParts {
   readonly dynamoDb: DynamoDBClient;
@@ -34,35 +28,26 @@ export class TokenDesk extends TokenTable {
   }
 
   async list(): Promise<Token[]> {
-    const { name, dynamoDb } = this.table;
-    const tokens: Token[] = [];
-    let ExclusiveStartKey: Item | undefined;
-    do {
-      const command = new ScanCommand({ TableName: name, ConsistentRead: true, ExclusiveStartKey });
-      const page = await this.call((options) => dynamoDb.send(command, options));
-      const rows = page.Items?.filter((item) => item.Token?.S?.startsWith('entry:')) ?? [];
-      tokens.push(...rows.map(tokenIn));
-      ExclusiveStartKey = page.LastEvaluatedKey;
-    } while (ExclusiveStartKey);
-    return tokens;
+    const input = { TableName: this.table.name, ConsistentRead: true };
+    const items = await allPages((after) =>
+      this.send(new ScanCommand({ ...input, ExclusiveStartKey: after })),
+    );
+    return items.filter((item) => item.Token?.S?.startsWith('entry:')).map(tokenIn);
   }
 
   /** False if a token is there already and `overwrite` is not set. */
   put(token: Token, overwrite: boolean): Promise<boolean> {
-    const { name, dynamoDb } = this.table;
     // A call whose answer was lost finds its own version.
     const isNew = {
       ConditionExpression: 'attribute_not_exists(RowVersion) OR RowVersion = :own',
       ExpressionAttributeValues: { ':own': { S: token.version } },
     };
-    const input = { TableName: name, Item: itemOf(token), ...(!overwrite && isNew) };
-    return conditionHeld(this.call((options) => dynamoDb.send(new PutItemCommand(input), options)));
+    const input = { TableName: this.table.name, Item: itemOf(token), ...(!overwrite && isNew) };
+    return conditionHeld(this.send(new PutItemCommand(input)));
   }
 
   async remove(id: string): Promise<void> {
-    const { name, dynamoDb } = this.table;
-    const command = new DeleteItemCommand({ TableName: name, Key: rowKey(id) });
-    await this.call((options) => dynamoDb.send(command, options));
+    await this.send(new DeleteItemCommand({ TableName: this.table.name, Key: rowKey(id) }));
   }
 
   /** Records which id the owner's directory gives, so that a login notices if it is hidden. */
@@ -77,7 +62,7 @@ export class TokenDesk extends TokenTable {
 
   async readKey(): Promise<TokenKey | undefined> {
     const command = new GetParametersCommand({ Names: [this.keyParameter], WithDecryption: true });
-    const output = await callPatiently('SSM', (options) => this.parts.ssm.send(command, options));
+    const output = await sendPatiently(this.parts.ssm, command);
     const text = output.Parameters?.[0]?.Value;
     return text === undefined ? undefined : new TokenKey(text);
   }
@@ -93,9 +78,7 @@ export class TokenDesk extends TokenTable {
       KeyId: this.parts.secretKey,
       Description: 'Encrypts the tokens of Radgate. Without it, every user must enroll again.',
     });
-    const fault = await callPatiently('SSM', (options) =>
-      this.parts.ssm.send(command, options),
-    ).then(
+    const fault = await sendPatiently(this.parts.ssm, command).then(
       () => 'it is gone again',
       // AWS quotes a value that it refuses.
       (error: unknown) => errorMessage(error).replaceAll(Value, '<key>'),
@@ -105,9 +88,7 @@ export class TokenDesk extends TokenTable {
     return key;
   }
 
-  protected override call<T>(
-    send: (options: { abortSignal: AbortSignal }) => Promise<T>,
-  ): Promise<T> {
-    return callPatiently('DynamoDB', send);
+  protected override send<Output extends object>(command: Command<Output>): Promise<Output> {
+    return sendPatiently(this.table.dynamoDb, command);
   }
 }

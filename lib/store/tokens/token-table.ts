@@ -1,14 +1,10 @@
 // The token table, as logins use it. Its format is in docs/internals/tokens.md.
 import { randomUUID } from 'node:crypto';
-import {
-  GetItemCommand,
-  PutItemCommand,
-  UpdateItemCommand,
-  type UpdateItemInput,
-} from '@aws-sdk/client-dynamodb';
+import { GetItemCommand, PutItemCommand, UpdateItemCommand } from '@aws-sdk/client-dynamodb';
+import type { UpdateItemInput } from '@aws-sdk/client-dynamodb';
 import type { TokenReader } from '../../tokens/lookup.ts';
 import type { Challenge, Token, Use } from '../../tokens/token.ts';
-import { withDeadline } from '../aws/deadline.ts';
+import { type Command, sendWithin } from '../aws/deadline.ts';
 import { conditionHeld, numberIn, numberValue, type Item, type Table } from '../aws/table.ts';
 
 const FORMAT = 1;
@@ -96,11 +92,9 @@ export class TokenTable implements TokenReader {
   }
 
   async addChallenge({ id, subject }: Challenge, expiresAt: number): Promise<void> {
-    const { name, dynamoDb } = this.table;
     const ExpiresAt = numberValue(Math.floor(expiresAt / 1000));
     const item = { ...rowKey(`challenge:${id}`), Subject: { S: subject }, ExpiresAt };
-    const command = new PutItemCommand({ TableName: name, Item: item });
-    await this.call((options) => dynamoDb.send(command, options));
+    await this.send(new PutItemCommand({ TableName: this.table.name, Item: item }));
   }
 
   /** DynamoDB deletes an expired row only within days, so the time is checked here. */
@@ -118,17 +112,17 @@ export class TokenTable implements TokenReader {
     });
   }
 
-  protected call<T>(send: (options: { abortSignal: AbortSignal }) => Promise<T>): Promise<T> {
-    return withDeadline('DynamoDB', this.table.deadlineMs, send);
+  protected send<Output extends object>(command: Command<Output>): Promise<Output> {
+    return sendWithin(this.table.deadlineMs, this.table.dynamoDb, command);
   }
 
   protected updateIf(input: Omit<UpdateItemInput, 'TableName'>): Promise<boolean> {
     const command = new UpdateItemCommand({ TableName: this.table.name, ...input });
-    return conditionHeld(this.call((options) => this.table.dynamoDb.send(command, options)));
+    return conditionHeld(this.send(command));
   }
 
   private async get(Key: Item): Promise<Item | undefined> {
     const command = new GetItemCommand({ TableName: this.table.name, Key, ConsistentRead: true });
-    return (await this.call((options) => this.table.dynamoDb.send(command, options))).Item;
+    return (await this.send(command)).Item;
   }
 }
