@@ -68,6 +68,12 @@ export function findByName<T>(objects: Named<T>, name: string | undefined): T | 
   return name === undefined ? undefined : objects.get(name.toLowerCase());
 }
 
+/** Equal for services that ask the same servers, in whatever order and spelling. */
+export function serversKey({ RemoteServers }: Service): string {
+  const names = RemoteServers.map((name) => name.toLowerCase());
+  return names.sort().join();
+}
+
 /** Those that Radgate shows to RadSec clients and in EAP. */
 export function ownCertificates(configuration: Configuration): ServerCertificate[] {
   const { Certificates, EAPProfiles, RadSecCertificate } = configuration;

@@ -222,6 +222,14 @@ for (const [written, message] of WARNINGS) {
   });
 }
 
+test('the same servers in another spelling are no reason to warn of a realm', () => {
+  const written = byRealm(
+    { RemoteServers: ['ldap1', 'LDAP2'] },
+    { RemoteServers: ['ldap1', 'ldap2'] },
+  );
+  assert.deepEqual(validate(written).warnings, []);
+});
+
 test('all faults are reported at once', () => {
   const faults = { SearchPath: null, Hostnam: 'x', SearchScope: 'Deep', Filter: '(uid=%s' };
   assert.equal(validate(sample(faults, { IncomingScript: 'none' })).errors.length, 5);

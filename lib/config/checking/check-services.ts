@@ -1,4 +1,4 @@
-import { type Configuration, findByName, type Service } from '../configuration.ts';
+import { type Configuration, findByName, type Service, serversKey } from '../configuration.ts';
 import type { Problems } from '../problems.ts';
 
 const CHOOSES_SERVICE = /Authentication-Service/i;
@@ -56,9 +56,7 @@ function checkAuthorizers(configuration: Configuration, problems: Problems): voi
 function checkReplaceable(configuration: Configuration, problems: Problems): void {
   const { Clients, IncomingScript, Scripts, Services } = configuration;
   if (!CHOOSES_SERVICE.test(findByName(Scripts, IncomingScript)?.Source ?? '')) return;
-  const serversOf = (service: Service): string =>
-    service.RemoteServers.toSorted().join().toLowerCase();
-  const haveOtherServers = new Set([...Services.values()].map(serversOf)).size > 1;
+  const haveOtherServers = new Set([...Services.values()].map(serversKey)).size > 1;
   const named = [...Clients.values()].flatMap(
     (it) => findByName(Services, it.AuthenticationService) ?? [],
   );
