@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import fc from 'fast-check';
-import { formatValue, isSecret, makeAttribute, sameValue } from '../../lib/radius/attribute.ts';
+import { formatValue, makeAttribute, sameValue } from '../../lib/radius/attribute.ts';
 import { decodeAttributes } from '../../lib/radius/packets/decode.ts';
 import { encodeReply } from '../../lib/radius/packets/reply.ts';
 import { attribute, dictionary, hex, parsed, rawPacket, SECRET, SEEDED } from './packets.ts';
@@ -145,7 +145,7 @@ test('check items compare by type, number and tag', () => {
 });
 
 test('passwords, proofs and keys are secret, also under their numbers', () => {
-  const secret = (name: string) => isSecret(dictionary.require(name).definition);
+  const secret = (name: string) => dictionary.require(name).definition.secret;
   const secrets = `User-Password Attr-2 CHAP-Password CHAP-Challenge EAP-Message Tunnel-Password
     MS-CHAP2-Response MS-CHAP2-Success MS-CHAP-Challenge Attr-26.311.16 Mikrotik-Wireless-PSK`;
   for (const name of secrets.split(/\s+/)) assert.ok(secret(name), name);

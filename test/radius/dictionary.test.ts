@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import fc from 'fast-check';
-import { formatName, formatValue, isSecret, makeAttribute } from '../../lib/radius/attribute.ts';
+import { formatName, formatValue, makeAttribute } from '../../lib/radius/attribute.ts';
 import { buildDictionary } from '../../lib/radius/dictionary/dictionary.ts';
 import { attribute, described, parsed, rawPacket, SEEDED } from './packets.ts';
 
@@ -44,7 +44,7 @@ test('a further dictionary leaves the built-in one as it was', () => {
 test('no file can take the encryption or the secrecy from an attribute', () => {
   const dictionary = buildDictionary(['ATTRIBUTE Tunnel-Password 69 string\nATTRIBUTE P 2 string']);
   assert.equal(dictionary.require('Tunnel-Password').definition.encryption, 'salted');
-  assert.ok(isSecret(dictionary.require('P').definition));
+  assert.ok(dictionary.require('P').definition.secret);
   assert.deepEqual(described(parsed(rawPacket(1, [[2, 'hidden']])), dictionary), [
     'User-Password = 0x',
   ]);

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { createHmac } from 'node:crypto';
 import { test } from 'node:test';
-import { isOnceOnly, slotOf } from '../../lib/radius/attribute.ts';
+import { slotOf } from '../../lib/radius/attribute.ts';
 import { buildDictionary } from '../../lib/radius/dictionary/dictionary.ts';
 import { decodeWithSecrets } from '../../lib/radius/packets/decode.ts';
 import { decrypt } from '../../lib/radius/packets/encryption.ts';
@@ -19,7 +19,10 @@ const those = (names: string, holds) =>
 test('an attribute is taken once by its number, and an unknown one repeats', () => {
   const once = 'Session-Timeout My-Timeout Attr-27 Tunnel-Private-Group-Id:2 Aruba-User-Vlan';
   const repeated = 'Filter-Id Class Cisco-AVPair NAS-Filter-Rule Egress-VLANID Mine Attr-26.99.27';
-  assert.deepEqual(those(`${once} ${repeated}`, isOnceOnly), once.split(' '));
+  assert.deepEqual(
+    those(`${once} ${repeated}`, (it) => it.onceOnly),
+    once.split(' '),
+  );
 });
 
 test('a slot is a number and a tunnel, and no tag means the first tunnel', () => {

@@ -1,13 +1,12 @@
 // The Access-Challenge that asks for a code, and the State by which its answer is known.
 import { hash, randomBytes } from 'node:crypto';
-import { valuesOf } from '../../radius/packets/packet.ts';
+import { AttributeType, valuesOf } from '../../radius/packets/packet.ts';
 import type { Challenge, Token } from '../../tokens/token.ts';
 import type { Login } from '../login.ts';
 import { validAttribute } from '../plan/plan.ts';
 import type { Verdict } from '../verdict.ts';
 import type { Tokens } from './tokens.ts';
 
-const STATE_TYPE = 24;
 /** Sets Radgate's State apart from one that a device keeps from an earlier session. */
 const STATE_PREFIX = 'code-';
 const STATE_RANDOM_OCTETS = 16;
@@ -16,7 +15,7 @@ const PROMPT = 'Enter the code from your authenticator app: ';
 
 /** The State, if this request answers a challenge. */
 export function challengeState({ arrival }: Login): Buffer | undefined {
-  const states = valuesOf(arrival.packet, STATE_TYPE);
+  const states = valuesOf(arrival.packet, AttributeType.State);
   return states.find((state) => state.toString('latin1').startsWith(STATE_PREFIX));
 }
 

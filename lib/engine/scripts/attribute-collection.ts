@@ -2,7 +2,6 @@ import { nearest } from '../../config/wording.ts';
 import {
   formatName,
   formatValue,
-  isSecret,
   makeAttribute,
   sameName,
   type Attribute,
@@ -43,7 +42,7 @@ export class AttributeCollection implements Collection {
     const attribute = this.select(name)[index];
     if (attribute === undefined) return undefined;
     // What a script can read, it can log. Nor may it read as empty, and so equal a missing PIN.
-    if (isSecret(attribute.definition)) throw hiddenFromScripts(attribute);
+    if (attribute.definition.secret) throw hiddenFromScripts(attribute);
     // A script that was written before the attribute had a name compares it as octets.
     const isByNumber = attribute.definition.isNew && BY_NUMBER.test(name);
     return isByNumber ? formatHex(attribute.value) : formatValue(attribute);
@@ -54,7 +53,7 @@ export class AttributeCollection implements Collection {
     const wanted = this.dictionary.find(name);
     if (!wanted) throw new TclError(noSuchAttribute(name));
     // The password is checked as the packet has it, so a change here would only seem to work.
-    if (this.role === 'request' && isSecret(wanted.definition)) throw hiddenFromScripts(wanted);
+    if (this.role === 'request' && wanted.definition.secret) throw hiddenFromScripts(wanted);
     const added = value === undefined ? [] : [this.make(wanted, value)];
     const places: number[] = [];
     for (const [at, other] of this.attributes.entries()) {
@@ -69,7 +68,7 @@ export class AttributeCollection implements Collection {
   names(): string[] {
     // A script that walks the request and reads each name must not fail on the password.
     const listed = this.attributes.filter(
-      ({ definition }) => this.role === 'response' || !isSecret(definition),
+      ({ definition }) => this.role === 'response' || !definition.secret,
     );
     return [...new Set(listed.map(formatName))];
   }

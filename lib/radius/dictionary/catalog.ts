@@ -59,8 +59,8 @@ export class Catalog {
     return this.vendorNumbered(vendor)?.attributes.get(numbers[0] ?? 0);
   }
 
-  all(): Definition[] {
-    return [...this.definitions.values()];
+  names(): string[] {
+    return Array.from(this.definitions.values(), ({ name }) => name);
   }
 
   /** Undefined if no known attribute can hold one with these numbers. */
@@ -86,7 +86,7 @@ export class Catalog {
   }
 
   /** A number may have several names. Packets are read under the first. */
-  addAttribute(vendor: Vendor, declaration: Declaration): Definition {
+  addAttribute(vendor: Vendor, declaration: Declaration): void {
     const { name, numbers, valueType, holds, tagged = false, encryption = 'none' } = declaration;
     const oid = oidOf(vendor.id, numbers);
     const first = this.numbered(vendor.id, numbers);
@@ -120,8 +120,8 @@ export class Catalog {
     this.definitions.set(name.toLowerCase(), definition);
     if (definition.secret) this.secrets.push(oid);
     if (holds && !this.containersByOid.has(oid)) this.containersByOid.set(oid, definition);
-    if (first === undefined && nesting) this.membersByOid.set(oid, definition);
-    else if (first === undefined) vendor.attributes.set(definition.type, definition);
-    return definition;
+    if (first !== undefined) return;
+    if (nesting) this.membersByOid.set(oid, definition);
+    else vendor.attributes.set(definition.type, definition);
   }
 }

@@ -22,7 +22,7 @@ export const VALUE_TYPES = [
 export type ValueType = (typeof VALUE_TYPES)[number];
 
 /** The types that hold other attributes (RFC 6929 §2). */
-export const CONTAINERS = ['tlv', 'extended', 'long-extended', 'evs'] as const;
+const CONTAINERS = ['tlv', 'extended', 'long-extended', 'evs'] as const;
 
 export type Container = (typeof CONTAINERS)[number];
 

@@ -43,12 +43,10 @@ const BEFORE_EXTENDED_TYPES = 240;
 const EXTENDED_VENDOR_SPECIFIC = 26;
 
 function readLines(text: string, source: number): Line[] {
-  const lines: Line[] = [];
-  text.split(/\r\n|[\r\n]/).forEach((content, index) => {
+  return text.split(/\r\n|[\r\n]/).flatMap((content, index): Line[] => {
     const statement = readStatement(content);
-    if (statement !== undefined) lines.push([{ source, line: index + 1 }, statement]);
+    return statement === undefined ? [] : [[{ source, line: index + 1 }, statement]];
   });
-  return lines;
 }
 
 /**
@@ -67,10 +65,8 @@ export function loadDictionaries(
     if (statement.kind === 'vendor') loader.addVendor(place, statement);
   }
   const builtIn = additions.flatMap((table) => loader.readTable(table));
-  loader.addAttributes(
-    files.flatMap((file) => loader.readFile(file)),
-    builtIn,
-  );
+  const written = files.flatMap((file) => loader.readFile(file));
+  loader.addAttributes(written, builtIn);
   for (const [place, statement] of lines) {
     if (statement.kind === 'value') loader.addValue(place, statement);
   }
@@ -86,9 +82,10 @@ function isEncodedAlike(known: Definition, declaration: Declaration): boolean {
   );
 }
 
-/** 0 for a plain attribute, which has the first claim to a name. A container precedes its members. */
-function rankOf({ declaration: { numbers, holds } }: Candidate): number {
-  return numbers.length === 1 && holds === undefined ? 0 : numbers.length;
+/** 0 for a file's plain attribute, which has first claim to a name. A container precedes its members. */
+function rankOf({ place, declaration: { numbers, holds } }: Candidate): number {
+  const isPlain = numbers.length === 1 && holds === undefined;
+  return place !== undefined && isPlain ? 0 : numbers.length;
 }
 
 class Loader {
@@ -160,9 +157,7 @@ class Loader {
   addAttributes(written: readonly Candidate[], builtIn: readonly Candidate[]): void {
     const taken = new Set(written.map(({ declaration }) => declaration.name.toLowerCase()));
     const free = builtIn.filter(({ declaration }) => !taken.has(declaration.name.toLowerCase()));
-    const turnOf = (one: Candidate): number =>
-      one.place ? rankOf(one) : one.declaration.numbers.length;
-    for (const one of [...written, ...free].sort((a, b) => turnOf(a) - turnOf(b))) {
+    for (const one of [...written, ...free].sort((a, b) => rankOf(a) - rankOf(b))) {
       if (one.place) this.addAttribute(one.place, one);
       else if (this.isCarried(one)) this.catalog.addAttribute(one.vendor, one.declaration);
     }
@@ -226,7 +221,7 @@ class Loader {
   ): Candidate[] {
     const { name } = declaration;
     const outer = scope?.numbers ?? [];
-    const numbers = outer.length === 0 ? declaration.numbers : [...outer, ...declaration.numbers];
+    const numbers = [...outer, ...declaration.numbers];
     const isOwned = vendorName !== undefined && scope?.numbers.length === 0;
     const vendor = isOwned ? this.vendorNamed(vendorName) : scope?.vendor;
     if (vendor) return [{ place, vendor, declaration: { ...declaration, numbers } }];

@@ -1,4 +1,5 @@
 // The lines of a dictionary file in FreeRADIUS's format, each read on its own.
+import { STANDARD_FORMAT, type VendorFormat } from '../packets/vendor-attribute.ts';
 import { MAX_VENDOR_ID } from './catalog.ts';
 import {
   declarationOf,
@@ -7,7 +8,6 @@ import {
   type Declaration,
   type ValueType,
 } from './definition.ts';
-import { STANDARD_FORMAT, type VendorFormat } from '../packets/vendor-attribute.ts';
 
 export type Statement =
   | { kind: 'vendor'; name: string; id: number; format: VendorFormat }

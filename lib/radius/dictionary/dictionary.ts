@@ -37,7 +37,7 @@ export class Dictionary {
   }
 
   names(): string[] {
-    return this.catalog.all().map(({ name }) => name);
+    return this.catalog.names();
   }
 
   /** Whether the code that reads only revisions of format 1 would refuse the files. */

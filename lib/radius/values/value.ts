@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import type { Definition, ValueCodec, ValueType } from '../dictionary/definition.ts';
 import {
   ANY_ADDRESS,
   INTERFACE_ID,
@@ -9,7 +10,6 @@ import {
   MAC_ADDRESS,
 } from './address-value.ts';
 import { DATE } from './date-value.ts';
-import type { Definition, ValueCodec, ValueType } from '../dictionary/definition.ts';
 import { INTEGER } from './integer-value.ts';
 
 const HEX_DIGITS = /^0x[\da-f]*$/i;
