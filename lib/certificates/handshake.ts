@@ -1,5 +1,5 @@
 // What EAP and RadSec share of TLS. Several of Node's defaults would let strangers in.
-import { constants, X509Certificate } from 'node:crypto';
+import { constants, createPrivateKey, X509Certificate } from 'node:crypto';
 import type { DetailedPeerCertificate, TlsOptions, TLSSocket } from 'node:tls';
 import { toPem } from './pem.ts';
 import {
@@ -27,15 +27,26 @@ function authoritiesOf({ authorities, anchors }: Trust): string[] {
   );
 }
 
+/** The server's certificate, with any intermediates, and its private key. Both in PEM. */
+export interface KeyPair {
+  readonly certificate: string;
+  readonly key: Buffer | string;
+}
+
+/**
+ * Throws if either cannot be read. A tls.Server does not check this: OpenSSL takes a key of another
+ * type than the certificate's for that of a second one.
+ */
+export function keyFits({ certificate, key }: KeyPair): boolean {
+  return new X509Certificate(certificate).checkPrivateKey(createPrivateKey(key));
+}
+
 /**
  * For a tls.Server, which with `trusts` asks for a certificate. It completes the handshake whatever
  * it is shown, so that the cause of a refusal is known: `judgePeer` has to follow. Add no session
  * listeners, and use no bare TLSSocket, which verifies nothing.
  */
-export function serverOptions(
-  own: { readonly certificate: string; readonly key: Buffer | string },
-  trusts?: readonly Trust[],
-): TlsOptions {
+export function serverOptions(own: KeyPair, trusts?: readonly Trust[]): TlsOptions {
   return {
     cert: own.certificate,
     key: own.key,

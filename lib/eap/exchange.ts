@@ -10,7 +10,7 @@ import {
   type Typed,
 } from './message.ts';
 
-export const MAX_ROUNDS = 256;
+const MAX_ROUNDS = 256;
 const IDENTIFIERS = 256;
 
 /** How far a conversation has come. */

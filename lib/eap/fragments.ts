@@ -11,7 +11,7 @@ export const START = Buffer.of(0x20);
 export const ACKNOWLEDGEMENT = Buffer.of(0);
 
 /** Of all that one device sends. A chain of four large certificates takes a third of it. */
-export const MAX_RECEIVED_BYTES = 32_768;
+const MAX_RECEIVED_BYTES = 32_768;
 
 export interface Fragment {
   readonly hasMore: boolean;

@@ -71,8 +71,9 @@ function logIn(tunnel: Tunnel, profile: Profile, avps: Avps): Promise<boolean> {
   if (eapMessage) return eap(tunnel, profile, avps);
   if (password && profile.innerMethods.includes('PAP')) return pap(tunnel, avps);
   if (msChap2Response && profile.innerMethods.includes('MSCHAPv2')) return msChapV2(tunnel, avps);
-  const used =
-    (password && 'PAP') ?? (msChap2Response && 'MSCHAPv2') ?? 'CHAP, MS-CHAPv1 or nothing';
+  let used = 'CHAP, MS-CHAPv1 or nothing';
+  if (password) used = 'PAP';
+  if (msChap2Response) used = 'MSCHAPv2';
   const message = `Inside TTLS the device uses ${used}, and the profile allows ${profile.innerMethods.join(', ')}.`;
   throw new Failure('no-common-method', message);
 }

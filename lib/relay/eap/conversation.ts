@@ -6,7 +6,6 @@ import { errorMessage } from '../../log/error-message.ts';
 import type { LogRecord } from '../../log/log.ts';
 import type { EapParts, EapRequest, InnerOutcome } from '../eap-seam.ts';
 import type { FailureLog } from './failure-log.ts';
-import { failureRecord } from './failure-record.ts';
 import type { HandshakeQueue } from './handshake-queue.ts';
 import {
   acceptTo,
@@ -109,7 +108,12 @@ export class Conversation implements Carrier {
 
   report(failure: Failure): void {
     if (this.isLogged) return;
-    this.logFailure(failure.reason === 'abandoned' ? (this.noVerdict ?? failure) : failure);
+    const cause = failure.reason === 'abandoned' ? (this.noVerdict ?? failure) : failure;
+    const { id, client, source, exchange, functionRecord: earlier } = this;
+    const { outerUser } = exchange;
+    const ms = this.around.now() - this.startedAt;
+    this.around.failures.write(cause, { id, client, source, ms, outerUser, exchange, earlier });
+    this.isLogged = true;
   }
 
   send(message: Buffer): Promise<Buffer> {
@@ -194,18 +198,6 @@ export class Conversation implements Carrier {
 
   private logVerdict(): void {
     if (this.functionRecord && !this.isLogged) this.around.log.write(this.functionRecord);
-    this.isLogged = true;
-  }
-
-  private logFailure(failure: Failure): void {
-    const { id, client, source, exchange, functionRecord: earlier } = this;
-    const { log, failures, now } = this.around;
-    const { outerUser } = exchange;
-    const ms = now() - this.startedAt;
-    const record = failureRecord(failure, { id, client, source, ms, outerUser, exchange, earlier });
-    // A password that was found right or wrong is never left out of the log.
-    if (earlier === undefined) failures.write(record, now());
-    else log.write(record);
     this.isLogged = true;
   }
 

@@ -6,7 +6,6 @@ import { AttributeType, valuesOf } from '../../radius/packets/packet.ts';
 import type { EapParts, EapRequest, EapService } from '../eap-seam.ts';
 import { Conversation, overloaded, type Surroundings } from './conversation.ts';
 import { FailureLog } from './failure-log.ts';
-import { failureRecord } from './failure-record.ts';
 import { HandshakeQueue } from './handshake-queue.ts';
 import { sendReject } from './packets.ts';
 import { Profiles } from './profiles.ts';
@@ -14,10 +13,10 @@ import { Profiles } from './profiles.ts';
 /** A device can make OpenSSL hold some 250 KB, and the smallest task has 512 MB. */
 export const MAX_CONVERSATIONS = 1024;
 /** Long enough to type a password or a code. */
-export const MAX_SILENCE_MS = 60_000;
-export const MAX_AGE_MS = 180_000;
+const MAX_SILENCE_MS = 60_000;
+const MAX_AGE_MS = 180_000;
 /** A stopping relay does not wait for a device that has been silent for longer. */
-export const DRAIN_SILENCE_MS = 10_000;
+const DRAIN_SILENCE_MS = 10_000;
 
 const RELAY_MARK_BYTES = 4;
 const STATE_RANDOM_BYTES = 16;
@@ -57,7 +56,7 @@ export class Conversations implements EapService {
       now: parts.now,
       profiles: new Profiles(parts),
       handshakes: new HandshakeQueue(MAX_CONVERSATIONS, parts.now),
-      failures: new FailureLog(parts.log),
+      failures: new FailureLog(parts.log, parts.now),
       forget: (conversation) => this.forget(conversation),
     };
   }
@@ -93,20 +92,16 @@ export class Conversations implements EapService {
       if (now - conversation.startedAt > MAX_AGE_MS) {
         this.abandon(conversation, `The device did not finish within ${MAX_AGE_MS / 1000} s.`);
       } else if (now - conversation.lastHeardAt > MAX_SILENCE_MS) {
-        this.abandon(
-          conversation,
-          `The device fell silent ${SILENT_AT[conversation.exchange.step]}.`,
-        );
+        const { step } = conversation.exchange;
+        this.abandon(conversation, `The device fell silent ${SILENT_AT[step]}.`);
       }
     }
-    this.around.failures.tick(now);
+    this.around.failures.tick();
   }
 
   close(): void {
-    const failure = new Failure(
-      'relay-stopped',
-      'The relay stopped before the device had finished.',
-    );
+    const message = 'The relay stopped before the device had finished.';
+    const failure = new Failure('relay-stopped', message);
     for (const conversation of this.byState.values()) conversation.fail(failure);
     this.around.failures.flush();
   }
@@ -130,8 +125,7 @@ export class Conversations implements EapService {
     const outerUser = valuesOf(packet, AttributeType.UserName)[0]?.toString() ?? '';
     const message = "Its State is from another relay, from before a restart, or another client's.";
     const failed = { id, client: client.Name, source, ms: 0, outerUser };
-    const record = failureRecord(new Failure('unknown-conversation', message), failed);
-    this.around.failures.write(record, this.parts.now());
+    this.around.failures.write(new Failure('unknown-conversation', message), failed);
   }
 
   /** One Clients object can cover many access points, so within it the busiest address pays. */

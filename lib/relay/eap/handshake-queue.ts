@@ -1,8 +1,7 @@
 import { createFairQueue, type Queued } from '../forwarding/fair-queue.ts';
 
 interface Waiting extends Queued {
-  readonly start: () => void;
-  readonly shed: () => void;
+  readonly resolve: (hasTurn: boolean) => void;
 }
 
 /**
@@ -24,8 +23,8 @@ export class HandshakeQueue {
   wait(sender: Queued, isFirst: boolean): Promise<boolean> {
     const queue = isFirst ? this.fresh : this.begun;
     return new Promise((resolve) => {
-      queue.add({ ...sender, start: () => resolve(true), shed: () => resolve(false) });
-      if (queue.size > this.capacity) queue.shed()?.shed();
+      queue.add({ ...sender, resolve });
+      if (queue.size > this.capacity) queue.shed()?.resolve(false);
       if (!this.isRunning) this.runNext();
     });
   }
@@ -35,7 +34,7 @@ export class HandshakeQueue {
     const next = this.begun.take(now) ?? this.fresh.take(now);
     this.isRunning = next !== undefined;
     if (next === undefined) return;
-    next.start();
+    next.resolve(true);
     setImmediate(() => this.runNext());
   }
 }

@@ -1,5 +1,10 @@
-import { createPrivateKey, X509Certificate } from 'node:crypto';
-import { judgePeer, peerOf, serverOptions } from '../../certificates/handshake.ts';
+import {
+  judgePeer,
+  keyFits,
+  peerOf,
+  serverOptions,
+  type KeyPair,
+} from '../../certificates/handshake.ts';
 import { userNameOf } from '../../certificates/names.ts';
 import { loadTrust, NO_CERTIFICATE } from '../../certificates/trust.ts';
 import {
@@ -15,31 +20,26 @@ import { errorMessage } from '../../log/error-message.ts';
 import { buildDictionary, type Dictionary } from '../../radius/dictionary/dictionary.ts';
 import type { EapParts } from '../eap-seam.ts';
 
-interface Pair {
-  readonly certificate: string;
-  readonly key: Buffer;
-}
-
 interface Built {
   /** The profile's settings, as JSON. */
   readonly settings: string;
-  readonly pair: Pair;
+  readonly pair: KeyPair;
   readonly profile: Promise<Profile>;
 }
 
-function fits({ certificate, key }: Pair): boolean {
+function fits(pair: KeyPair): boolean {
   try {
-    return new X509Certificate(certificate).checkPrivateKey(createPrivateKey(key));
+    return keyFits(pair);
   } catch {
     return false;
   }
 }
 
-function isSame(pair: Pair, other: Pair | undefined): boolean {
+function isSame(pair: KeyPair, other: KeyPair | undefined): boolean {
   return pair.key === other?.key && pair.certificate === other.certificate;
 }
 
-async function build(settings: EapProfile, pair: Pair): Promise<Profile> {
+async function build(settings: EapProfile, pair: KeyPair): Promise<Profile> {
   const trust = await loadTrust(settings.Methods.includes('TLS') ? settings : {});
   return {
     methods: settings.Methods,
@@ -61,7 +61,7 @@ export class Profiles {
   private cachedDictionary: Dictionary | undefined;
   private readonly built = new Map<string, Built>();
   private readonly serialized = new WeakMap<EapProfile, string>();
-  private readonly refused = new WeakMap<ServerCertificate, Pair>();
+  private readonly refused = new WeakMap<ServerCertificate, KeyPair>();
 
   constructor(private readonly parts: Pick<EapParts, 'secrets' | 'log'>) {}
 
@@ -108,7 +108,7 @@ export class Profiles {
   }
 
   /** While a new key cannot be read or does not fit, the certificate that worked stays in use. */
-  private async pairOf(own: ServerCertificate, working: Pair | undefined): Promise<Pair> {
+  private async pairOf(own: ServerCertificate, working: KeyPair | undefined): Promise<KeyPair> {
     const { secrets, log } = this.parts;
     const key = secrets.peek(own.PrivateKey);
     if (key === undefined && working !== undefined) return working;

@@ -43,16 +43,12 @@ function secretsOf(configuration: Configuration): Set<string> {
 export class SecretWatch {
   /** Once healthy it stays so: a task that still has its secrets serves better than a new one. */
   health: Health = 'starting';
+  /** Resolves when each secret has been tried. */
+  settled: Promise<void> = Promise.resolve();
   private faults: readonly SecretUnreadable[] = [];
-  private reading: Promise<void> = Promise.resolve();
   private dueAt = Infinity;
 
   constructor(private readonly parts: SecretWatchParts) {}
-
-  /** Resolves when each secret has been tried. */
-  get settled(): Promise<void> {
-    return this.reading;
-  }
 
   /** Without a configuration if the table is empty. */
   adopt(configuration: Configuration | undefined, isReload: boolean): void {
@@ -69,7 +65,7 @@ export class SecretWatch {
 
   private readSoon(mustReport = false): void {
     this.dueAt = Infinity;
-    this.reading = this.reading.then(() => this.read(mustReport));
+    this.settled = this.settled.then(() => this.read(mustReport));
   }
 
   private async read(mustReport: boolean): Promise<void> {

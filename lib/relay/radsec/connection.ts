@@ -10,7 +10,7 @@ import { PacketStream } from './packet-stream.ts';
 const KEEP_ALIVE_MS = 60_000;
 /** Four times what a client can have outstanding. Past it, the connection is not read. */
 export const MAX_IN_HAND = 1024;
-export const STALL_LIMIT_MS = 10_000;
+const STALL_LIMIT_MS = 10_000;
 /** While the relay stops: how long the answer to a challenge is waited for. */
 export const NEXT_ROUND_MS = 3000;
 /** How long a peer has to read the last replies and hang up. */

@@ -3,7 +3,7 @@ import { networkKey, parseNetwork } from '../../config/network.ts';
 import { sourceOf } from '../listening/origin.ts';
 import type { DropCause } from '../reporting/drop-causes.ts';
 
-export const HANDSHAKE_LIMIT_MS = 10_000;
+const HANDSHAKE_LIMIT_MS = 10_000;
 export const MAX_HANDSHAKES = 512;
 export const MAX_HANDSHAKES_FOR_EACH_SOURCE = 128;
 /** A handshake costs milliseconds of CPU. Only those that admit nobody use up this allowance. */

@@ -15,7 +15,7 @@ import { Connection } from './connection.ts';
 import { Handshakes } from './handshakes.ts';
 import { TlsServer } from './tls-server.ts';
 
-export const MAX_CONNECTIONS = 2500;
+const MAX_CONNECTIONS = 2500;
 /** Room for an office's devices, which all connect again at once when a task is replaced. */
 const BACKLOG = 1024;
 

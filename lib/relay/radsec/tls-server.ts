@@ -1,7 +1,6 @@
-import { createPrivateKey, X509Certificate } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { createServer, type Server, type TLSSocket } from 'node:tls';
-import { serverOptions } from '../../certificates/handshake.ts';
+import { keyFits, serverOptions, type KeyPair } from '../../certificates/handshake.ts';
 import type { Trust } from '../../certificates/trust.ts';
 import type { ServerCertificate } from '../../config/configuration.ts';
 import { errorMessage } from '../../log/error-message.ts';
@@ -19,11 +18,6 @@ export interface TlsServerParts {
   readonly onFailure: (socket: TLSSocket, cause: DropCause) => void;
 }
 
-interface Identity {
-  readonly certificate: string;
-  readonly key: Buffer;
-}
-
 function handshakeFailed({ code = 'an error' }: NodeJS.ErrnoException): DropCause {
   const fix = ALERT_ABOUT_CERTIFICATE.test(code)
     ? "The device does not trust Radgate: give it the authority and the name of /Radius's RadSecCertificate."
@@ -36,7 +30,7 @@ export class TlsServer {
   private settings: ServerCertificate | undefined;
   private trusts: readonly Trust[] = [];
   private triedKey: Buffer | undefined;
-  private identity: Identity | undefined;
+  private pair: KeyPair | undefined;
   private server: Server | undefined;
 
   constructor(private readonly parts: TlsServerParts) {}
@@ -45,8 +39,8 @@ export class TlsServer {
     this.settings = settings;
     this.trusts = trusts;
     this.triedKey = undefined;
-    if (settings === undefined) this.identity = undefined;
-    if (!this.followKey()) this.server = this.identity && this.create(this.identity);
+    if (settings === undefined) this.pair = undefined;
+    if (!this.followKey()) this.server = this.pair && this.create(this.pair);
   }
 
   /** Takes up the latest key. Returns why no handshake can be done, if none can. */
@@ -71,26 +65,21 @@ export class TlsServer {
     const key = settings && parts.secrets.peek(settings.PrivateKey);
     if (settings === undefined || key === undefined || key === this.triedKey) return false;
     this.triedKey = key;
-    const identity = { certificate: settings.Certificate, key };
+    const pair = { certificate: settings.Certificate, key };
     try {
-      this.server = this.create(identity);
+      this.server = this.create(pair);
     } catch (thrown) {
       const message = `RadSec cannot use the certificate ${settings.Name}: ${errorMessage(thrown)}. Check that its PrivateKey is that certificate's, and not encrypted.`;
       parts.log.write({ level: 'error', event: 'config', message });
       return false;
     }
-    this.identity = identity;
+    this.pair = pair;
     return true;
   }
 
-  private create(identity: Identity): Server {
-    // OpenSSL takes a key of another type than the certificate's for that of a second one.
-    if (
-      !new X509Certificate(identity.certificate).checkPrivateKey(createPrivateKey(identity.key))
-    ) {
-      throw new Error('the key does not fit');
-    }
-    return createServer(serverOptions(identity, this.trusts))
+  private create(pair: KeyPair): Server {
+    if (!keyFits(pair)) throw new Error('the key does not fit');
+    return createServer(serverOptions(pair, this.trusts))
       .on('secureConnection', this.parts.onSecure)
       .on('tlsClientError', (error, socket) => {
         this.parts.onFailure(socket, handshakeFailed(error));

@@ -18,8 +18,8 @@ export interface Drops {
 }
 
 export const DROP_WINDOW_MS = 10_000;
-export const MAX_SOURCES_FOR_EACH_CLIENT = 10;
-export const MAX_CLIENTS_FOR_EACH_REASON = 20;
+const MAX_SOURCES_FOR_EACH_CLIENT = 10;
+const MAX_CLIENTS_FOR_EACH_REASON = 20;
 
 interface Tally {
   readonly loggedSources: Set<string>;
