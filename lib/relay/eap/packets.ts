@@ -14,6 +14,7 @@ import {
   AttributeType,
   AUTHENTICATOR_OCTETS,
   AUTHENTICATOR_OFFSET,
+  carries,
   Code,
   HEADER_OCTETS,
   MAX_VALUE_OCTETS,
@@ -146,8 +147,8 @@ function readAccept(
   for (const raw of accept.attributes) {
     if (isOfTheLogin(raw)) continue;
     const decoded = decodeWithSecrets([raw], dictionary);
-    if (decoded.some((it) => it.definition.encryption !== 'none'))
-      hidden.push(...decoded.map(reveal));
+    const isEncrypted = decoded.some((it) => it.definition.encryption !== 'none');
+    if (isEncrypted) hidden.push(...decoded.map(reveal));
     else plain.push([raw.type, raw.value]);
   }
 
@@ -204,7 +205,7 @@ export function acceptTo({ packet, secret }: EapRequest, grant: Grant, keys: Key
     ...toWire([...grant.hidden, ...mppe], packet.authenticator, secret),
   ];
   if (grant.user.length > 0) wire.push([AttributeType.UserName, grant.user]);
-  if (valuesOf(packet, AttributeType.EapKeyName).length > 0) {
+  if (carries(packet, AttributeType.EapKeyName)) {
     wire.push([AttributeType.EapKeyName, keys.sessionId]);
   }
   return fitting(signReply(packet, Code.AccessAccept, wire, secret));

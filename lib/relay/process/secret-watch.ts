@@ -1,4 +1,4 @@
-import { findByName, type Configuration } from '../../config/configuration.ts';
+import { ownCertificates, type Configuration } from '../../config/configuration.ts';
 import type { Log } from '../../log/log.ts';
 import type { Health } from '../listening/health-port.ts';
 import type { RelayMetrics } from '../reporting/relay-metrics.ts';
@@ -32,10 +32,8 @@ export interface SecretWatchParts {
 
 /** The keys go first: every Wi-Fi login and every RadSec client depends on one. */
 function secretsOf(configuration: Configuration): Set<string> {
-  const { Certificates, Clients, EAPProfiles, RadSecCertificate } = configuration;
-  const inUse = [RadSecCertificate, ...[...EAPProfiles.values()].map((it) => it.ServerCertificate)];
-  const keys = inUse.map((name) => name && findByName(Certificates, name)?.PrivateKey);
-  const shared = [...Clients.values()].map((client) => client.SharedSecret);
+  const keys = ownCertificates(configuration).map((it) => it.PrivateKey);
+  const shared = [...configuration.Clients.values()].map((client) => client.SharedSecret);
   return new Set([...keys, ...shared].filter((reference) => reference !== undefined));
 }
 

@@ -85,11 +85,9 @@ const ACCOUNTING_ON_LOGIN_PORT: DropCause = {
 };
 
 export function checkPort(code: number, kind: PortKind): DropCause | undefined {
-  if (kind === 'radsec') return undefined;
-  if (kind === 'accounting') {
-    return code === Code.AccessRequest ? LOGIN_ON_ACCOUNTING_PORT : undefined;
-  }
-  return code === Code.AccountingRequest ? ACCOUNTING_ON_LOGIN_PORT : undefined;
+  if (kind === 'accounting' && code === Code.AccessRequest) return LOGIN_ON_ACCOUNTING_PORT;
+  if (kind === 'authentication' && code === Code.AccountingRequest) return ACCOUNTING_ON_LOGIN_PORT;
+  return undefined;
 }
 
 export function secretUnavailable(reference: string, fault: string): DropCause {

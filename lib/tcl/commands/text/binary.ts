@@ -14,6 +14,7 @@ interface NumberType {
   readonly isReal: boolean;
 }
 
+/** The letters for one size: those that put the lowest byte first, and the one that puts it last. */
 function numberTypes(little: string, big: string, size: number, isReal = false) {
   return Array.from(little + big, (letter): [string, NumberType] => [
     letter,
