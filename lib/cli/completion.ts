@@ -1,5 +1,6 @@
 // Scripts for tab completion, made from the tree of commands.
 import type { Argument, Command, Option } from 'commander';
+import { shellQuoted } from './terminal-text.ts';
 
 export const SHELLS = ['bash', 'zsh'] as const;
 
@@ -32,18 +33,8 @@ function flagsOf({ short, long }: Option): string[] {
   return [short, long].filter((flag) => flag !== undefined);
 }
 
-function quoted(text: string): string {
-  return `'${text.replaceAll("'", String.raw`'\''`)}'`;
-}
-
 function offer(values: Values): string {
-  return typeof values === 'string' ? `kind=${values}` : `offers=${quoted(values.join(' '))}`;
-}
-
-function caseOf(subject: string, branches: readonly string[]): string {
-  return [`  case ${subject} in`, ...branches.map((branch) => `    ${branch} ;;`), '  esac'].join(
-    '\n',
-  );
+  return typeof values === 'string' ? `kind=${values}` : `offers=${shellQuoted(values.join(' '))}`;
 }
 
 /** Shell code that sets `kind` or `offers`, given `earlier` (the words so far) and `current`. */
@@ -53,25 +44,27 @@ function chooser(program: Command): string {
     command.options
       .filter((option) => option.required)
       .map((option) => {
-        const patterns = flagsOf(option).map((flag) => `${quoted(`${path}:${flag}:`)}*`);
+        const patterns = flagsOf(option).map((flag) => `${shellQuoted(`${path}:${flag}:`)}*`);
         return `${patterns.join('|')}) ${offer(valuesOf(option, option.flags))}`;
       }),
   );
   const flags = places.map(({ path, command }) => {
     const options = command.createHelp().visibleOptions(command);
-    return `${quoted(`${path}:`)}*:-*) ${offer(options.flatMap(({ long }) => long ?? []))}`;
+    return `${shellQuoted(`${path}:`)}*:-*) ${offer(options.flatMap(({ long }) => long ?? []))}`;
   });
   const operands = places.map(
-    ({ path, command }) => `${quoted(`${path}:`)}*) ${offer(operandsOf(command))}`,
+    ({ path, command }) => `${shellQuoted(`${path}:`)}*) ${offer(operandsOf(command))}`,
   );
   return `  local place=${program.name()} previous= word= kind= offers=
   for word in "\${earlier[@]}"; do
     case "$place $word" in
-      ${places.map(({ path }) => quoted(path)).join('|')}) place="$place $word" ;;
+      ${places.map(({ path }) => shellQuoted(path)).join('|')}) place="$place $word" ;;
     esac
     [[ $word == '=' ]] || previous=$word
   done
-${caseOf('"$place:$previous:$current"', [...afterFlag, ...flags, ...operands])}`;
+  case "$place:$previous:$current" in
+    ${[...afterFlag, ...flags, ...operands].join(' ;;\n    ')} ;;
+  esac`;
 }
 
 function forBash(program: Command): string {

@@ -13,7 +13,7 @@ import { UsageError } from './exit-status.ts';
 
 const DEPLOYMENT_NAME = /^[\w.-]+$/;
 
-export interface ClientConfig {
+interface ClientConfig {
   readonly endpoint?: string;
   readonly region?: string;
   readonly profile?: string;
@@ -26,6 +26,8 @@ interface Connection extends DeploymentParts {
   readonly ssm: ReturnType<typeof createSsm>;
   /** For a client of Lambda and, on AWS, of CloudWatch Logs. */
   readonly clientConfig: ClientConfig;
+  /** Only of a `radgate dev`. */
+  readonly endpoints?: Endpoints;
 }
 
 export interface Deployment extends Connection {
@@ -62,7 +64,7 @@ async function openLocal(state: string): Promise<Connection> {
     if (!parts) throw new Error('The deployment parameter is missing');
     const dynamoDb = createDynamoDb(configOf(endpoints.dynamodb));
     const clientConfig = configOf(endpoints.lambda);
-    return { ...parts, label: `radgate dev in ${state}`, dynamoDb, ssm, clientConfig };
+    return { ...parts, label: `radgate dev in ${state}`, dynamoDb, ssm, clientConfig, endpoints };
   } catch (error) {
     throw notRunning(state, error);
   }

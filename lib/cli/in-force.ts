@@ -1,8 +1,7 @@
 import { resolveConfiguration, type Configuration } from '../config/configuration.ts';
-import { EMPTY_TREE } from '../config/tree.ts';
 import type { Stamp } from '../invocation/payload.ts';
 import { COMMAND_DEADLINE_MS } from '../store/aws/deadline.ts';
-import { readHead, readTree } from '../store/revisions/stored-revision.ts';
+import { inForceAt, readHead } from '../store/revisions/stored-revision.ts';
 import type { Deployment } from './deployment.ts';
 
 /** The configuration that logins use. */
@@ -12,7 +11,6 @@ export async function readInForce({
 }: Deployment): Promise<{ stamp: Stamp; configuration: Configuration }> {
   // Not through ActiveRevision, whose deadlines are a login's and too short for a slow line.
   const table = { dynamoDb, name: configTable, deadlineMs: COMMAND_DEADLINE_MS };
-  const head = await readHead(table);
-  const tree = head.revision === 0 ? EMPTY_TREE : await readTree(table, head);
+  const { head, tree } = await inForceAt(table, await readHead(table));
   return { stamp: head, configuration: resolveConfiguration(tree) };
 }

@@ -48,3 +48,12 @@ export function columns(rows: readonly (readonly string[])[]): string[] {
 export function formatMoment(time: string): string {
   return time.replace(/\.\d+Z$/, 'Z');
 }
+
+export function shellQuoted(text: string): string {
+  return `'${text.replaceAll("'", String.raw`'\''`)}'`;
+}
+
+/** For a command that the user is to paste: in quotes only where they are needed. */
+export function shellWord(text: string): string {
+  return /^[\w@./-]+$/.test(text) ? text : shellQuoted(text);
+}

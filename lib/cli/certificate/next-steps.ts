@@ -1,5 +1,6 @@
 import { stringify } from 'yaml';
 import type { Use } from '../../certificates/issue.ts';
+import { shellWord } from '../terminal-text.ts';
 
 /** The name, and the paths of the files. */
 interface Made {
@@ -12,10 +13,6 @@ interface Made {
 function toPaste(settings: object): string {
   const lines = stringify(settings, { lineWidth: 0 });
   return `\nPut this into the configuration (paths count from its folder):\n\n${lines}`;
-}
-
-function shellWord(path: string): string {
-  return /^[\w@./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
 }
 
 function forServer({ name, certificate, key, authority }: Made): string[] {

@@ -1,11 +1,9 @@
 // Which lines `--address` adds.
 import { lookup } from 'node:dns/promises';
-import { readFileSync } from 'node:fs';
 import type { SecureContext } from 'node:tls';
 import { findByName, type Configuration } from '../../config/configuration.ts';
-import { statePaths, type Endpoints } from '../../local/state/state-folder.ts';
 import { errorMessage } from '../../log/error-message.ts';
-import { stateOf } from '../deployment.ts';
+import type { Deployment } from '../deployment.ts';
 import { failed, NOT_CONFIGURED, skipped, type Line, type Subject, type Verdict } from './line.ts';
 import { radsecLines } from './radsec.ts';
 import { udpLines, type Ports } from './udp.ts';
@@ -35,12 +33,8 @@ async function addressesOf(host: string): Promise<string[]> {
   return [...new Set(found.map(({ address }) => address))].sort();
 }
 
-function portsOf({ options, deployment }: Subject): Listening {
-  const state = stateOf(options);
-  if (state === undefined) {
-    return deployment.aws?.radsec ? ON_AWS : { ...ON_AWS, radsecPort: undefined };
-  }
-  return JSON.parse(readFileSync(statePaths(state).endpoints, 'utf8')) as Endpoints;
+function portsOf({ endpoints, aws }: Deployment): Listening {
+  return endpoints ?? (aws?.radsec ? ON_AWS : { ...ON_AWS, radsecPort: undefined });
 }
 
 function hasClients({ Clients }: Configuration, protocol: 'udp' | 'radsec'): boolean {
@@ -56,7 +50,7 @@ function overUdp(subject: Subject, destination: Destination): Line[] {
 
 function overRadSec(subject: Subject, destination: Destination, device?: SecureContext): Line[] {
   const { configuration, addresses, isPublic, radsecPort: port } = destination;
-  const expected = findByName(configuration.Certificates, configuration.RadSecCertificate ?? '');
+  const expected = findByName(configuration.Certificates, configuration.RadSecCertificate);
   const own = subject.deployment.aws?.radsec;
   if (port === undefined && hasClients(configuration, 'radsec')) {
     const fix = 'Give the construct the prop radsec, or radgate dev --radsec-port.';
@@ -85,6 +79,6 @@ export async function addressLines(subject: Subject, device?: SecureContext): Pr
   const radsec = deployment.aws?.radsec;
   const ofPublic = radsec?.isPublic ? await addressesOf(radsec.address).catch(() => []) : [];
   const isPublic = ofPublic.some((address) => addresses.includes(address));
-  const destination = { ...portsOf(subject), configuration, addresses, isPublic };
+  const destination = { ...portsOf(deployment), configuration, addresses, isPublic };
   return [...overUdp(subject, destination), ...overRadSec(subject, destination, device)];
 }

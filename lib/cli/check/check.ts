@@ -1,22 +1,25 @@
 import { errorMessage } from '../../log/error-message.ts';
+import type { AwsParts } from '../../store/deployment-parameter.ts';
 import { openDeployment } from '../deployment.ts';
 import { Exit, UsageError, type ExitStatus } from '../exit-status.ts';
 import { readInForce } from '../in-force.ts';
 import { print, terminalSafe } from '../terminal-text.ts';
 import { addressLines } from './addresses.ts';
-import { Account } from './aws/account.ts';
-import { alarmLines } from './aws/alarms.ts';
-import { functionLines } from './aws/functions.ts';
-import { logLines } from './aws/log.ts';
-import { runningTasks, taskLines } from './aws/tasks.ts';
-import { certificateLine, configurationLine } from './configuration.ts';
-import { failed, type CheckOptions, type Line, type Subject, type Verdict } from './line.ts';
+import { judgeAlarms, judgeTopic } from './aws/alarms.ts';
+import { judgeConcurrency, judgeStream } from './aws/functions.ts';
+import { judgeMetrics, judgeQueries } from './aws/log.ts';
+import { findService, judgeTargets, judgeTasks } from './aws/tasks.ts';
+import { judgeCertificates, judgeConfiguration } from './configuration.ts';
+import { EARLIER_RELEASE, failed, shared, skipped } from './line.ts';
+import type { CheckOptions, Line, Subject, Verdict } from './line.ts';
 import { programLines } from './programs.ts';
 import { readDevice } from './radsec.ts';
 
 const DENIED = /AccessDenied|not authorized/;
 const LABELS = { passed: 'passed ', failed: 'FAILED ', skipped: 'skipped' } as const;
+const ONLY_ON_AWS = skipped('only a deployment on AWS has this');
 
+type AwsJudge = (subject: Subject, parts: AwsParts) => Promise<Verdict>;
 type Judged = Verdict & Pick<Line, 'title'>;
 
 function requireSense({ address, client, certificate, key }: CheckOptions): void {
@@ -59,15 +62,24 @@ function summaryOf(lines: readonly Judged[]): string {
 
 /** In this order: the reload makes the probe try every server afresh. */
 function deploymentLines(subject: Subject): Line[] {
-  const account = new Account(subject);
+  const { aws } = subject.deployment;
+  const elsewhere = subject.options.name === undefined ? ONLY_ON_AWS : EARLIER_RELEASE;
+  const onAws = (title: string, judge: AwsJudge): Line => ({
+    title,
+    judge: () => (aws ? judge(subject, aws) : elsewhere),
+  });
   return [
-    configurationLine(subject),
-    ...taskLines(account),
-    ...programLines(subject, () => runningTasks(account)),
-    certificateLine(subject),
-    ...functionLines(account),
-    ...logLines(account),
-    ...alarmLines(account),
+    { title: 'A configuration is in force', judge: () => judgeConfiguration(subject) },
+    onAws("The relay's tasks are running", judgeTasks),
+    onAws("The load balancer's targets are healthy", judgeTargets),
+    ...programLines(subject),
+    { title: 'Certificates and CRLs are in date', judge: () => judgeCertificates(subject) },
+    onAws('An edit in the table starts the publish function', judgeStream),
+    onAws("Lambda's concurrency quota suffices", judgeConcurrency),
+    onAws('Metrics arrive from the log', judgeMetrics),
+    onAws('The saved queries run', judgeQueries),
+    onAws('The alarms are on, and none has started', judgeAlarms),
+    onAws('Alarms can reach their topic', judgeTopic),
   ];
 }
 
@@ -77,7 +89,8 @@ export async function run(options: CheckOptions): Promise<ExitStatus> {
   const deployment = await openDeployment(options);
   const inForce = await readInForce(deployment);
   const configuration = inForce.stamp.revision === 0 ? undefined : inForce.configuration;
-  const subject = { options, deployment, configuration, waitMs: options.wait * 1000 };
+  const service = shared(() => findService(deployment));
+  const subject = { options, deployment, configuration, service, waitMs: options.wait * 1000 };
   const planned = [...deploymentLines(subject), ...(await addressLines(subject, device))];
 
   const show = options.json ? undefined : print;

@@ -2,11 +2,11 @@
 import { certificatesInUse, outdatedLists, type Expiry } from '../../config/certificates-in-use.ts';
 import { count } from '../terminal-text.ts';
 import { failed, listed, NOT_CONFIGURED, passed, skipped } from './line.ts';
-import type { Line, Subject, Verdict } from './line.ts';
+import type { Subject, Verdict } from './line.ts';
 
 const DAY_MS = 86_400_000;
 
-async function judgeConfiguration({ deployment, configuration }: Subject): Promise<Verdict> {
+export async function judgeConfiguration({ deployment, configuration }: Subject): Promise<Verdict> {
   const { state, errors, revision } = await deployment.store.status();
   if (state === 'invalid') {
     const fix = '`radgate status` says how to correct or discard it.';
@@ -21,15 +21,11 @@ async function judgeConfiguration({ deployment, configuration }: Subject): Promi
   );
 }
 
-export function configurationLine(subject: Subject): Line {
-  return { title: 'A configuration is in force', judge: () => judgeConfiguration(subject) };
-}
-
 function describeEnd({ path, subject, notAfter }: Expiry): string {
   return `${path} (${subject}) ran out at ${notAfter.toISOString()}`;
 }
 
-async function judgeCertificates({ configuration }: Subject): Promise<Verdict> {
+export async function judgeCertificates({ configuration }: Subject): Promise<Verdict> {
   if (configuration === undefined) return NOT_CONFIGURED;
   const now = Date.now();
   const certificates = certificatesInUse(configuration);
@@ -42,8 +38,4 @@ async function judgeCertificates({ configuration }: Subject): Promise<Verdict> {
   }
   const days = Math.floor((first.notAfter.getTime() - now) / DAY_MS);
   return passed(`the first to end is ${first.path}, in ${count(days, 'day')}`);
-}
-
-export function certificateLine(subject: Subject): Line {
-  return { title: 'Certificates and CRLs are in date', judge: () => judgeCertificates(subject) };
 }

@@ -1,5 +1,6 @@
 // What the lines of `radgate check` share.
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Service } from '@aws-sdk/client-ecs';
 import type { Configuration } from '../../config/configuration.ts';
 import type { DeploymentOptions } from '../arguments.ts';
 import type { Deployment } from '../deployment.ts';
@@ -23,6 +24,8 @@ export interface Subject {
   readonly deployment: Deployment;
   /** Undefined until one is in force. */
   readonly configuration: Configuration | undefined;
+  /** The relay's, on AWS, unless it has been deleted. */
+  readonly service: () => Promise<Service | undefined>;
   readonly waitMs: number;
 }
 

@@ -7,6 +7,7 @@ import { parseRecord, type Fields } from '../logs/log-text.ts';
 import { openLog } from '../logs/logs.ts';
 import { readStatusReport } from '../status/status-report.ts';
 import { count } from '../terminal-text.ts';
+import { runningTasks } from './aws/tasks.ts';
 import { EARLIER_RELEASE, failed, listed, NOT_CONFIGURED, passed, poll } from './line.ts';
 import { shared, skipped, type Line, type Subject, type Verdict } from './line.ts';
 
@@ -24,10 +25,7 @@ class Reload {
   private readonly stamp = shared(() => this.subject.deployment.store.reload());
   private hasArrived = false;
 
-  constructor(
-    private readonly subject: Subject,
-    private readonly tasks: () => Promise<number>,
-  ) {}
+  constructor(private readonly subject: Subject) {}
 
   async judgeArrival(): Promise<Verdict> {
     const stamp = await this.stamp();
@@ -51,7 +49,7 @@ class Reload {
   }
 
   private async awaitEachTask(isWanted: (record: Fields) => boolean): Promise<[Fields[], number]> {
-    const tasks = await this.tasks();
+    const tasks = await runningTasks(this.subject);
     const look = async (): Promise<Fields[]> => (await this.recordsSince()).filter(isWanted);
     return [await poll(this.subject.waitMs, look, (found) => found.length >= tasks), tasks];
   }
@@ -110,7 +108,7 @@ async function judgeServer(
   return failed(`${host} port ${port}: ${detail ?? cause}`, fix);
 }
 
-export function programLines(subject: Subject, tasks: () => Promise<number>): Line[] {
+export function programLines(subject: Subject): Line[] {
   const { deployment, configuration } = subject;
   const line = (title: string, judge: () => Promise<Verdict>): Line => ({
     title,
@@ -119,14 +117,13 @@ export function programLines(subject: Subject, tasks: () => Promise<number>): Li
       return deployment.probeFunction === undefined ? EARLIER_RELEASE : judge();
     },
   });
-  const answerOf = (name: Parameters<typeof callFunction>[2]): (() => Promise<FunctionAnswer>) =>
-    shared(() => callFunction(deployment, { ...CHECK_EVENT, version: VOUCHING_VERSION }, name));
+  const call = { ...CHECK_EVENT, version: VOUCHING_VERSION };
   const answers = {
-    authenticate: answerOf('authenticate'),
-    publish: answerOf('publish'),
-    probe: answerOf('probe'),
+    authenticate: shared(() => callFunction(deployment, call, 'authenticate')),
+    publish: shared(() => callFunction(deployment, call, 'publish')),
+    probe: shared(() => callFunction(deployment, call, 'probe')),
   };
-  const reload = new Reload(subject, tasks);
+  const reload = new Reload(subject);
   return [
     line('A change reaches the relay', () => reload.judgeArrival()),
     line('The relay can read its secrets', () => reload.judgeSecrets()),

@@ -8,16 +8,15 @@ import type { ServerCertificate } from '../../config/configuration.ts';
 import { ENCRYPTED_KEY, pemInFile } from '../../config/reading/pem-text.ts';
 import { Refused } from '../../config/reading/written.ts';
 import { errorMessage } from '../../log/error-message.ts';
+import { RADSEC_SECRET } from '../../radius/packets/packet.ts';
+import { replyIn, statusRequest } from '../radius-client.ts';
 import { failed, passed, shared, skipped } from './line.ts';
 import type { CheckOptions, Line, Verdict } from './line.ts';
-import { answers, statusRequest } from './status-server.ts';
 
-/** RFC 6614 §2.3. */
-const SECRET = Buffer.from('radsec');
 const MAX_WAIT_MS = 10_000;
 const SEE_THE_LOG = '`radgate logs --result drop` gives the cause';
 
-export interface RadSecTarget {
+interface RadSecTarget {
   readonly address: string;
   readonly port: number;
   /** RadSecCertificate. */
@@ -49,12 +48,12 @@ export function readDevice({ certificate, key }: CheckOptions): SecureContext | 
 }
 
 async function isAnswered(socket: TLSSocket): Promise<boolean> {
-  const request = statusRequest(SECRET);
+  const request = statusRequest(RADSEC_SECRET);
   socket.write(request);
   let received = Buffer.alloc(0);
   for await (const chunk of socket as AsyncIterable<Buffer>) {
     received = Buffer.concat([received, chunk]);
-    if (answers(received, request, SECRET)) return true;
+    if (replyIn(received, request, RADSEC_SECRET)) return true;
   }
   return false;
 }

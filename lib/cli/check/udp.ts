@@ -1,17 +1,14 @@
 // The lines for one address, as a device sees it over UDP.
-import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
+import type { RemoteInfo } from 'node:dgram';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { isIPv6 } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import { ClientIndex } from '../../config/client-index.ts';
 import { findByName, type Configuration } from '../../config/configuration.ts';
 import { parseNetwork } from '../../config/network.ts';
 import { SecretCache } from '../../store/secrets/secret-cache.ts';
-import { within } from '../../time/clock.ts';
-import { SystemClock } from '../../time/system-clock.ts';
+import { askOverUdp, statusRequest, withSocket } from '../radius-client.ts';
 import { failed, passed, skipped, type Line, type Subject, type Verdict } from './line.ts';
-import { answers, statusRequest } from './status-server.ts';
 
 const RETRY_MS = 1000;
 const MAX_WAIT_MS = 5000;
@@ -29,15 +26,6 @@ interface Sender {
   readonly source: string;
   readonly client: string;
   readonly secret: Buffer;
-}
-
-async function withSocket<T>(address: string, use: (socket: Socket) => Promise<T>): Promise<T> {
-  const socket = createSocket(isIPv6(address) ? 'udp6' : 'udp4');
-  try {
-    return await use(socket);
-  } finally {
-    socket.close();
-  }
 }
 
 /** Connecting a UDP socket picks a route, and sends nothing. */
@@ -124,22 +112,14 @@ class UdpTarget {
     return { source, client: client.Name, secret };
   }
 
-  /** Who answered. The socket is not connected, so that it hears an answer from anywhere. */
-  private ask(port: number, request: Buffer, { secret }: Sender): Promise<RemoteInfo | undefined> {
-    return withSocket(this.address, async (socket) => {
-      const answer = new Promise<RemoteInfo>((resolve, reject) => {
-        socket.on('error', reject).on('message', (bytes, from) => {
-          if (answers(bytes, request, secret)) resolve(from);
-        });
-      });
-      const waitMs = Math.min(this.subject.waitMs, MAX_WAIT_MS);
-      for (let waitedMs = 0; waitedMs < waitMs; waitedMs += RETRY_MS) {
-        socket.send(request, port, this.address);
-        const from = await within(new SystemClock(), RETRY_MS, answer);
-        if (from) return from;
-      }
-      return undefined;
-    });
+  /** Who answered. */
+  private async ask(
+    port: number,
+    request: Buffer,
+    { secret }: Sender,
+  ): Promise<RemoteInfo | undefined> {
+    const patience = { waitMs: Math.min(this.subject.waitMs, MAX_WAIT_MS), retryMs: RETRY_MS };
+    return (await askOverUdp({ host: this.address, port }, request, secret, patience))?.from;
   }
 }
 

@@ -3,7 +3,7 @@ import { referencesOf } from '../../config/tree-secrets.ts';
 import { formatChange } from '../../config/writing/diff.ts';
 import { exportYaml } from '../../config/writing/export-yaml.ts';
 import type { DeploymentOptions } from '../arguments.ts';
-import { openDeployment, stateOf } from '../deployment.ts';
+import { openDeployment } from '../deployment.ts';
 import { Exit, type ExitStatus } from '../exit-status.ts';
 import { columns, formatMoment, print, report } from '../terminal-text.ts';
 import { printApplied } from './applied.ts';
@@ -42,11 +42,11 @@ interface ExportOptions extends DeploymentOptions {
 }
 
 export async function exportRevision(options: ExportOptions): Promise<void> {
-  const { store, label } = await openDeployment(options);
+  const { store, label, endpoints } = await openDeployment(options);
   const status = await store.status();
   if (status.revision === 0) throw new Error(`${label} has no configuration yet.`);
   const tree = await store.readRevision(options.revision ?? status.revision);
-  if (stateOf(options) !== undefined && referencesOf(tree).size > 0) {
+  if (endpoints !== undefined && referencesOf(tree).size > 0) {
     for (const line of LOCAL_SECRETS) print(`# ${line}`);
     if (!process.stdout.isTTY) report(`note: ${LOCAL_SECRETS.join(' ')}`);
   }

@@ -1,6 +1,4 @@
 // What a newcomer sees when the sample runs.
-import { createSocket } from 'node:dgram';
-import { once } from 'node:events';
 import { isIPv6 } from 'node:net';
 import { SAMPLE_SECRET } from '../../local/sample/configuration.ts';
 import { PASSWORDS } from '../../local/sample/entries.ts';
@@ -8,15 +6,12 @@ import type { RunningSample } from '../../local/starting-configuration.ts';
 import { formatName, formatValue } from '../../radius/attribute.ts';
 import { decodeAttributes } from '../../radius/packets/decode.ts';
 import { buildDictionary } from '../../radius/dictionary/dictionary.ts';
-import { Code, parsePacket } from '../../radius/packets/packet.ts';
-import { encodeAccessRequest, verifyReply } from '../../radius/packets/request.ts';
+import { Code } from '../../radius/packets/packet.ts';
+import { encodeAccessRequest } from '../../radius/packets/request.ts';
+import { askOverUdp, type Target } from '../radius-client.ts';
+import { shellWord } from '../terminal-text.ts';
 
 const REPLY_LIMIT_MS = 15_000;
-
-export interface Target {
-  readonly host: string;
-  readonly port: number;
-}
 
 export function formatTarget({ host, port }: Target): string {
   return isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`;
@@ -27,38 +22,20 @@ export function reachable({ host, port }: Target): Target {
   return { host: host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host, port };
 }
 
-async function exchange(request: Buffer, { host, port }: Target): Promise<Buffer | undefined> {
-  const socket = createSocket(isIPv6(host) ? 'udp6' : 'udp4');
-  try {
-    const reply = once(socket, 'message', { signal: AbortSignal.timeout(REPLY_LIMIT_MS) });
-    socket.send(request, port, host);
-    return (await reply)[0] as Buffer;
-  } catch {
-    return undefined;
-  } finally {
-    socket.close();
-  }
-}
-
 /** Logs in as alice over UDP, and says what came back. */
 export async function showLogin(target: Target): Promise<string> {
   const secret = Buffer.from(SAMPLE_SECRET);
   const login = { user: Buffer.from('alice'), password: Buffer.from(PASSWORDS.alice) };
   const request = encodeAccessRequest(login, secret);
   const sent = `Sent an Access-Request for alice to ${formatTarget(target)}`;
-  const reply = parsePacket((await exchange(request, target)) ?? Buffer.alloc(0));
-  if ('reason' in reply || !verifyReply(reply, request, secret)) {
-    return `${sent}\nNo valid reply came. The log says why.`;
-  }
+  const asking = askOverUdp(target, request, secret, { waitMs: REPLY_LIMIT_MS });
+  const reply = (await asking.catch(() => undefined))?.reply;
+  if (reply === undefined) return `${sent}\nNo valid reply came. The log says why.`;
   const verdict = reply.code === Code.AccessAccept ? 'Access-Accept' : 'Access-Reject';
   const attributes = decodeAttributes(reply, buildDictionary([])).map(
     (attribute) => `  ${formatName(attribute)} = ${formatValue(attribute)}`,
   );
   return [sent, `Received ${verdict}`, ...attributes].join('\n');
-}
-
-function shellWord(text: string): string {
-  return /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 function wifiSteps({ host, port }: Target, file: string | undefined): string[] {

@@ -1,5 +1,5 @@
 import { logTo } from '../../local/child-output.ts';
-import { requireFreePort } from './free-port.ts';
+import { portFault } from './free-port.ts';
 import { enterLocalAccount, LOCAL_PARTS } from '../../local/aws/local-account.ts';
 import { startStack, type Stack } from '../../local/stack.ts';
 import { putInForce, type RunningSample } from '../../local/starting-configuration.ts';
@@ -22,22 +22,19 @@ interface DevOptions {
   readonly demo?: boolean;
 }
 
+/** Fails before anything is started or stored. */
 async function requireFreePorts(options: DevOptions): Promise<void> {
   const { host, port, accountingPort, radsecPort } = options;
   if (port !== 0 && port === accountingPort) {
     throw new UsageError(`--port and --accounting-port are both ${port}. They must differ.`);
   }
-  const checks = await Promise.allSettled([
-    requireFreePort('UDP', host, port, '--port'),
-    requireFreePort('UDP', host, accountingPort, '--accounting-port'),
-    radsecPort === undefined
-      ? undefined
-      : requireFreePort('TCP', host, radsecPort, '--radsec-port'),
+  const found = await Promise.all([
+    portFault('UDP', host, port, '--port'),
+    portFault('UDP', host, accountingPort, '--accounting-port'),
+    radsecPort === undefined ? undefined : portFault('TCP', host, radsecPort, '--radsec-port'),
   ]);
-  const faults = checks.flatMap((check) =>
-    check.status === 'rejected' ? [(check.reason as Error).message] : [],
-  );
-  if (faults.length > 0) throw new Error([...new Set(faults)].join('\n'));
+  const faults = new Set(found.filter((fault) => fault !== undefined));
+  if (faults.size > 0) throw new Error([...faults].join('\n'));
 }
 
 /** The listeners stay: npm passes on a Ctrl-C that has already come from the terminal. */

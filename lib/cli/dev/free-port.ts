@@ -16,21 +16,22 @@ function explain(error: unknown, host: string, port: string, flag: string): stri
   }
 }
 
-/** Fails, naming the flag to change, before anything is started or stored. */
-export async function requireFreePort(
+/** Why the port cannot be used, with the flag to change. Undefined if it is free. */
+export async function portFault(
   protocol: 'UDP' | 'TCP',
   host: string,
   port: number,
   flag: string,
-): Promise<void> {
+): Promise<string | undefined> {
   const socket = protocol === 'TCP' ? createServer() : createSocket(isIPv6(host) ? 'udp6' : 'udp4');
   try {
     const listening = once(socket, 'listening');
     if ('listen' in socket) socket.listen(port, host);
     else socket.bind(port, host);
     await listening;
+    return undefined;
   } catch (error) {
-    throw new Error(explain(error, host, `${protocol} port ${port}`, flag));
+    return explain(error, host, `${protocol} port ${port}`, flag);
   } finally {
     socket.close();
   }

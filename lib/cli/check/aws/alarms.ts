@@ -8,8 +8,7 @@ import {
 } from '@aws-sdk/client-cloudwatch';
 import { callPatiently } from '../../../store/aws/deadline.ts';
 import type { AwsParts } from '../../../store/deployment-parameter.ts';
-import { failed, listed, passed, poll, skipped, type Line, type Verdict } from '../line.ts';
-import type { Account } from './account.ts';
+import { failed, listed, passed, poll, skipped, type Subject, type Verdict } from '../line.ts';
 
 const TOPIC_FIX =
   "Allow cloudwatch.amazonaws.com sns:Publish in the topic's policy, and kms:Decrypt and kms:GenerateDataKey* in that of its key, which cannot be alias/aws/sns.";
@@ -29,8 +28,8 @@ function faultOf(name: string, alarm: MetricAlarm | undefined): string[] {
   return alarm.ActionsEnabled === false ? [`${name} has its actions disabled`] : [];
 }
 
-async function judgeStates({ clientConfig }: Account, parts: AwsParts): Promise<Verdict> {
-  const alarms = await describe(new CloudWatchClient(clientConfig), parts.alarms);
+export async function judgeAlarms({ deployment }: Subject, parts: AwsParts): Promise<Verdict> {
+  const alarms = await describe(new CloudWatchClient(deployment.clientConfig), parts.alarms);
   const byName = new Map(alarms.map((alarm) => [alarm.AlarmName, alarm]));
   const faults = parts.alarms.flatMap((name) => faultOf(name, byName.get(name)));
   if (faults.length === 0) return passed(`all ${alarms.length}`);
@@ -58,8 +57,8 @@ async function notify(client: CloudWatchClient, AlarmName: string): Promise<void
   }
 }
 
-async function judgeTopic(account: Account, { testAlarm }: AwsParts): Promise<Verdict> {
-  const client = new CloudWatchClient(account.clientConfig);
+export async function judgeTopic(subject: Subject, { testAlarm }: AwsParts): Promise<Verdict> {
+  const client = new CloudWatchClient(subject.deployment.clientConfig);
   const [alarm] = await describe(client, [testAlarm]);
   const [obstacle] = faultOf(testAlarm, alarm);
   if (obstacle !== undefined) return skipped(obstacle);
@@ -75,17 +74,10 @@ async function judgeTopic(account: Account, { testAlarm }: AwsParts): Promise<Ve
       .map(({ HistorySummary = '' }) => HistorySummary)
       .filter((summary) => topics.some((topic) => summary.includes(topic)));
   await notify(client, testAlarm);
-  const outcomes = await poll(account.subject.waitMs, look, (seen) => seen.length >= topics.length);
+  const outcomes = await poll(subject.waitMs, look, (seen) => seen.length >= topics.length);
 
   const faults = outcomes.filter((summary) => !summary.startsWith('Successfully'));
   if (faults.length > 0) return failed(listed(faults), TOPIC_FIX);
   if (outcomes.length >= topics.length) return passed(`${topics.join(', ')} got an OK`);
   return failed(`the history of ${testAlarm} shows no message`, 'Run this with a longer --wait.');
-}
-
-export function alarmLines(account: Account): Line[] {
-  return [
-    account.line('The alarms are on, and none has started', judgeStates),
-    account.line('Alarms can reach their topic', judgeTopic),
-  ];
 }

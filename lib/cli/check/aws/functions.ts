@@ -7,21 +7,17 @@ import {
 } from '@aws-sdk/client-lambda';
 import { callPatiently } from '../../../store/aws/deadline.ts';
 import type { AwsParts } from '../../../store/deployment-parameter.ts';
-import { failed, passed, type Line, type Verdict } from '../line.ts';
-import type { Account } from './account.ts';
+import { failed, passed, type Subject, type Verdict } from '../line.ts';
 
 /** The probe and publish functions. */
 const OTHER_INVOCATIONS = 2;
 
-async function judgeStream({ subject, clientConfig }: Account): Promise<Verdict> {
-  const FunctionName = subject.deployment.publishFunction;
-  const { EventSourceMappings } = await callPatiently('Lambda', (options) =>
-    new LambdaClient(clientConfig).send(
-      new ListEventSourceMappingsCommand({ FunctionName }),
-      options,
-    ),
-  );
-  const { State = 'missing', LastProcessingResult = 'none' } = EventSourceMappings?.[0] ?? {};
+export async function judgeStream({ deployment }: Subject): Promise<Verdict> {
+  const lambda = new LambdaClient(deployment.clientConfig);
+  const command = new ListEventSourceMappingsCommand({ FunctionName: deployment.publishFunction });
+  const output = await callPatiently('Lambda', (options) => lambda.send(command, options));
+  const { State = 'missing', LastProcessingResult = 'none' } =
+    output.EventSourceMappings?.[0] ?? {};
   if (State === 'Enabled' && !LastProcessingResult.startsWith('PROBLEM')) return passed();
   return failed(
     `its trigger is ${State}, and its last result is ${LastProcessingResult}`,
@@ -29,9 +25,12 @@ async function judgeStream({ subject, clientConfig }: Account): Promise<Verdict>
   );
 }
 
-async function judgeConcurrency(account: Account, { concurrency }: AwsParts): Promise<Verdict> {
-  const lambda = new LambdaClient(account.clientConfig);
-  const FunctionName = account.subject.deployment.authenticateFunction;
+export async function judgeConcurrency(
+  subject: Subject,
+  { concurrency }: AwsParts,
+): Promise<Verdict> {
+  const lambda = new LambdaClient(subject.deployment.clientConfig);
+  const FunctionName = subject.deployment.authenticateFunction;
   const { ReservedConcurrentExecutions: reserved } = await callPatiently('Lambda', (options) =>
     lambda.send(new GetFunctionConcurrencyCommand({ FunctionName }), options),
   );
@@ -48,11 +47,4 @@ async function judgeConcurrency(account: Account, { concurrency }: AwsParts): Pr
   const detail = `the account's functions share ${free}, and Radgate may need ${needed}`;
   const fix = 'Raise "Concurrent executions" in Service Quotas, or lower the prop concurrency.';
   return free >= needed ? passed(detail) : failed(detail, fix);
-}
-
-export function functionLines(account: Account): Line[] {
-  return [
-    account.line('An edit in the table starts the publish function', judgeStream),
-    account.line("Lambda's concurrency quota suffices", judgeConcurrency),
-  ];
 }

@@ -10,8 +10,7 @@ import {
 } from '@aws-sdk/client-cloudwatch-logs';
 import { METRIC_NAMESPACE, type MetricName } from '../../../log/metrics.ts';
 import { callPatiently } from '../../../store/aws/deadline.ts';
-import { failed, listed, passed, poll, type Line, type Verdict } from '../line.ts';
-import type { Account } from './account.ts';
+import { failed, listed, passed, poll, type Subject, type Verdict } from '../line.ts';
 
 const WINDOW_MINUTES = 10;
 const WINDOW_MS = WINDOW_MINUTES * 60_000;
@@ -20,12 +19,12 @@ const UNFINISHED: readonly unknown[] = ['Scheduled', 'Running'];
 /** One that each part writes every minute, logins or none. */
 const HEARTBEATS: Record<string, MetricName> = {
   'the relay': 'Unanswered',
-  'the probe function': 'ServersDown',
+  'the probe function (it tests directories)': 'ServersDown',
   'the publish function': 'InvalidConfiguration',
 };
 
-async function silentParts({ name, clientConfig }: Account): Promise<string[]> {
-  const client = new CloudWatchClient(clientConfig);
+async function silentParts({ options: { name }, deployment }: Subject): Promise<string[]> {
+  const client = new CloudWatchClient(deployment.clientConfig);
   const silent: string[] = [];
   for (const [part, metric] of Object.entries(HEARTBEATS)) {
     const command = new GetMetricStatisticsCommand({
@@ -43,9 +42,9 @@ async function silentParts({ name, clientConfig }: Account): Promise<string[]> {
   return silent;
 }
 
-async function judgeMetrics(account: Account): Promise<Verdict> {
-  const look = (): Promise<string[]> => silentParts(account);
-  const silent = await poll(account.subject.waitMs, look, (parts) => parts.length === 0);
+export async function judgeMetrics(subject: Subject): Promise<Verdict> {
+  const look = (): Promise<string[]> => silentParts(subject);
+  const silent = await poll(subject.waitMs, look, (parts) => parts.length === 0);
   if (silent.length === 0) return passed();
   return failed(
     `in ${WINDOW_MINUTES} minutes none came from ${silent.join(' or ')}, so its alarms cannot start`,
@@ -77,9 +76,9 @@ async function faultOf(
   }
 }
 
-async function judgeQueries({ name, clientConfig, subject }: Account): Promise<Verdict> {
-  const client = new CloudWatchLogsClient(clientConfig);
-  const queryDefinitionNamePrefix = `radgate/${name}/`;
+export async function judgeQueries(subject: Subject): Promise<Verdict> {
+  const client = new CloudWatchLogsClient(subject.deployment.clientConfig);
+  const queryDefinitionNamePrefix = `radgate/${subject.options.name}/`;
   const { queryDefinitions: queries = [] } = await callPatiently('CloudWatch Logs', (options) =>
     client.send(new DescribeQueryDefinitionsCommand({ queryDefinitionNamePrefix }), options),
   );
@@ -92,11 +91,4 @@ async function judgeQueries({ name, clientConfig, subject }: Account): Promise<V
     if (fault !== undefined) faults.push(fault);
   }
   return faults.length === 0 ? passed(`all ${queries.length}`) : failed(listed(faults), fix);
-}
-
-export function logLines(account: Account): Line[] {
-  return [
-    account.line('Metrics arrive from the log', judgeMetrics),
-    account.line('The saved queries run', judgeQueries),
-  ];
 }

@@ -1,22 +1,36 @@
 // The relay's tasks, as ECS and the load balancer see them.
-import type { LoadBalancer } from '@aws-sdk/client-ecs';
+import { DescribeServicesCommand, ECSClient, ListServicesCommand } from '@aws-sdk/client-ecs';
+import type { LoadBalancer, Service } from '@aws-sdk/client-ecs';
 import {
   DescribeTargetHealthCommand,
   ElasticLoadBalancingV2Client,
 } from '@aws-sdk/client-elastic-load-balancing-v2';
 import { callPatiently } from '../../../store/aws/deadline.ts';
+import type { Deployment } from '../../deployment.ts';
 import { count } from '../../terminal-text.ts';
-import { failed, listed, passed, skipped, type Line, type Verdict } from '../line.ts';
-import type { Account } from './account.ts';
+import { failed, listed, passed, skipped, type Subject, type Verdict } from '../line.ts';
+
+export async function findService({ aws, clientConfig }: Deployment): Promise<Service | undefined> {
+  const cluster = aws?.cluster;
+  if (cluster === undefined) return undefined;
+  const ecs = new ECSClient(clientConfig);
+  const { serviceArns: services } = await callPatiently('ECS', (options) =>
+    ecs.send(new ListServicesCommand({ cluster }), options),
+  );
+  if (!services?.length) return undefined;
+  const command = new DescribeServicesCommand({ cluster, services });
+  const described = await callPatiently('ECS', (options) => ecs.send(command, options));
+  return described.services?.[0];
+}
 
 /** One where that is not known: another line says why. */
-export async function runningTasks(account: Account): Promise<number> {
-  const service = await account.service().catch(() => undefined);
+export async function runningTasks(subject: Subject): Promise<number> {
+  const service = await subject.service().catch(() => undefined);
   return service?.runningCount || 1;
 }
 
-async function judgeTasks(account: Account): Promise<Verdict> {
-  const service = await account.service();
+export async function judgeTasks(subject: Subject): Promise<Verdict> {
+  const service = await subject.service();
   if (service === undefined) return failed('the cluster has no service', 'Deploy the stack again.');
   const { runningCount = 0, desiredCount = 0, events } = service;
   const detail = `${runningCount} of ${desiredCount}`;
@@ -48,21 +62,14 @@ async function faultsOf(
   return isServed ? faults : [`port ${containerPort} has no healthy target`, ...faults];
 }
 
-async function judgeTargets(account: Account): Promise<Verdict> {
-  const groups = (await account.service())?.loadBalancers ?? [];
+export async function judgeTargets(subject: Subject): Promise<Verdict> {
+  const groups = (await subject.service())?.loadBalancers ?? [];
   if (groups.length === 0) return skipped('the relay has no service');
-  const client = new ElasticLoadBalancingV2Client(account.clientConfig);
+  const client = new ElasticLoadBalancingV2Client(subject.deployment.clientConfig);
   const faults = (await Promise.all(groups.map((group) => faultsOf(client, group)))).flat();
   if (faults.length === 0) return passed(`on ${count(groups.length, 'port')}`);
   return failed(
     listed(faults),
     'A task is unhealthy while it cannot read the table or is denied its secrets: see `radgate logs`. Network ACLs must pass TCP 8080.',
   );
-}
-
-export function taskLines(account: Account): Line[] {
-  return [
-    account.line("The relay's tasks are running", judgeTasks),
-    account.line("The load balancer's targets are healthy", judgeTargets),
-  ];
 }
