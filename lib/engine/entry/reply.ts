@@ -1,4 +1,4 @@
-import { isOnceOnly, slotOf, type Attribute } from '../../radius/attribute.ts';
+import { slotOf, type Attribute } from '../../radius/attribute.ts';
 
 const CISCO = 9;
 const CISCO_AV_PAIR = 1;
@@ -8,7 +8,7 @@ const ONCE_ONLY_PAIR = /^(?:shell:)?(priv-lvl)[=*]/i;
 /** Names the one place that a device has for the attribute. Undefined if it takes several. */
 function placeOf(attribute: Attribute): string | undefined {
   const { definition, value } = attribute;
-  if (isOnceOnly(definition)) return slotOf(attribute);
+  if (definition.onceOnly) return slotOf(attribute);
   if (definition.vendor !== CISCO || definition.type !== CISCO_AV_PAIR) return undefined;
   return ONCE_ONLY_PAIR.exec(value.toString('latin1'))?.[1]?.toLowerCase();
 }

@@ -1,5 +1,5 @@
 import type { NamedText } from '../../invocation/trial.ts';
-import { formatName, formatValue, isSecret, type Attribute } from '../../radius/attribute.ts';
+import { formatName, formatValue, type Attribute } from '../../radius/attribute.ts';
 import { decodeAttributes } from '../../radius/packets/decode.ts';
 import type { Dictionary } from '../../radius/dictionary/dictionary.ts';
 import type { Packet } from '../../radius/packets/packet.ts';
@@ -10,7 +10,7 @@ const SECRET_PAIR = /^([^=]*(?:passw|secret|key|psk)[^=]*=).+$/is;
 
 /** An attribute as a log or a terminal may show it. */
 export function shown(attribute: Attribute): NamedText {
-  const value = isSecret(attribute.definition)
+  const value = attribute.definition.secret
     ? HIDDEN
     : formatValue(attribute).replace(SECRET_PAIR, `$1${HIDDEN}`);
   return { name: formatName(attribute), value };

@@ -1,4 +1,4 @@
-import { digestOf } from '../../radius/packets/digest.ts';
+import { hash } from 'node:crypto';
 import { decodeHexOrBase64 } from './base64.ts';
 import type { PasswordHash } from './password-hash.ts';
 import { sameOctets } from '../same-octets.ts';
@@ -18,6 +18,12 @@ const SHA2 = ['sha224', 'sha256', 'sha384', 'sha512'] as const;
 const NETSCAPE = /^([0-9a-f]{32})(.{32})$/is;
 const BEFORE_PASSWORD = Buffer.of(0x59);
 const AFTER_PASSWORD = Buffer.of(0xf7);
+
+function digestOf(algorithm: Algorithm, first: Buffer, second: Buffer): Buffer {
+  // A digest returned as a Buffer gets memory of its own, which costs more than the hashing does.
+  // Returned as text, it is copied into Buffer's pool.
+  return Buffer.from(hash(algorithm, Buffer.concat([first, second]), 'binary'), 'binary');
+}
 
 /** digest(password + salt) + salt, as in {SSHA}; the unsalted schemes have no salt. */
 export function readDigest(

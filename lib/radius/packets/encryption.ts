@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import type { Encryption } from '../dictionary/definition.ts';
-import { MD5_OCTETS } from './digest.ts';
+import { MD5_OCTETS } from './md5.ts';
 import { hidePassword, MAX_PASSWORD_OCTETS, revealBlocks } from './user-password.ts';
 
 const SALT_OCTETS = 2;

@@ -2,7 +2,7 @@
 // corrupts what follows a tagged value, sends keys in the clear and cuts a long packet silently.
 import radius from 'radius';
 import type { Attribute } from '../attribute.ts';
-import { hmacMd5, MD5_OCTETS } from './digest.ts';
+import { hmacMd5, MD5_OCTETS } from './md5.ts';
 import { Encryptor } from './encryption.ts';
 import {
   ATTRIBUTE_HEADER_OCTETS,

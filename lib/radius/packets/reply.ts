@@ -1,6 +1,6 @@
 import type { Attribute } from '../attribute.ts';
 import type { Definition } from '../dictionary/definition.ts';
-import { md5 } from './digest.ts';
+import { md5 } from './md5.ts';
 import { layOut, layOutSigned, toWire, type WireAttribute } from './layout.ts';
 import { AttributeType, AUTHENTICATOR_OFFSET, Code, valuesOf, type Packet } from './packet.ts';
 

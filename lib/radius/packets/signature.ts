@@ -1,7 +1,7 @@
 // The radius package compares signatures as UTF-8 text, which lets forged ones pass. These compare
 // octets, in constant time.
 import { timingSafeEqual } from 'node:crypto';
-import { hmacMd5, md5, MD5_OCTETS } from './digest.ts';
+import { hmacMd5, md5, MD5_OCTETS } from './md5.ts';
 import { AUTHENTICATOR_OFFSET, type Packet } from './packet.ts';
 
 /** RFC 2865 §3 and RFC 2866 §3. `signedWith` stood in the Authenticator field during signing. */

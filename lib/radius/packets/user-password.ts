@@ -1,5 +1,5 @@
 // RFC 2865 §5.2. Passwords stay octets: as UTF-8 text, different Latin-1 passwords would be equal.
-import { md5, MD5_OCTETS } from './digest.ts';
+import { md5, MD5_OCTETS } from './md5.ts';
 
 export const MAX_PASSWORD_OCTETS = 128;
 

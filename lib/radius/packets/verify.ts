@@ -1,4 +1,4 @@
-import { MD5_OCTETS } from './digest.ts';
+import { MD5_OCTETS } from './md5.ts';
 import {
   AttributeType,
   AUTHENTICATOR_OCTETS,

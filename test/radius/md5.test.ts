@@ -1,8 +1,19 @@
 import assert from 'node:assert/strict';
-import { createHmac } from 'node:crypto';
+import { createHash, createHmac } from 'node:crypto';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { hmacMd5 } from '../../lib/radius/packets/digest.ts';
+import { hmacMd5, md5 } from '../../lib/radius/packets/md5.ts';
+
+test("MD5 equals OpenSSL's at every length up to the longest packet, whatever came before", () => {
+  const [noise] = fc.sample(fc.uint8Array({ minLength: 4400, maxLength: 4400 }), { seed: 1 });
+  const lengths = Array.from({ length: noise.length }, (_, length) => length);
+  for (const length of [...lengths, ...lengths.toReversed()]) {
+    const message = Buffer.from(noise.subarray(noise.length - length));
+    const cut = (length * 7) % 71;
+    const expected = createHash('md5').update(message).digest();
+    assert.deepEqual(md5(message.subarray(0, cut), message.subarray(cut)), expected, `${length}`);
+  }
+});
 
 test("HMAC-MD5 equals OpenSSL's, for keys shorter and longer than a block", () => {
   const octets = (length) => fc.uint8Array({ minLength: length, maxLength: length });
