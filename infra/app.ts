@@ -1,8 +1,7 @@
 // Deploys Radgate from this checkout. Context, all optional: name, vpcId, allowFrom (ranges,
 // separated by commas), vpcEndpoints (true or false), and config or initialConfig (a file).
 import { App, Stack } from 'aws-cdk-lib';
-import { Peer, Vpc } from 'aws-cdk-lib/aws-ec2';
-import type { IVpc } from 'aws-cdk-lib/aws-ec2';
+import { type IVpc, Peer, Vpc } from 'aws-cdk-lib/aws-ec2';
 import { Radgate } from './radgate.ts';
 
 const ZONES = 2;

@@ -6,12 +6,9 @@ import { Endpoints } from './network/endpoints.ts';
 import { createLogGroup } from './storage/log-group.ts';
 import type { RadgateProps } from './props.ts';
 import { SecurityGroups } from './network/security-groups.ts';
-import { resolveSizes } from './programs/sizes.ts';
-import type { Sizes } from './programs/sizes.ts';
-import { choosePlacement } from './network/subnets.ts';
-import type { Placement } from './network/subnets.ts';
-import { createTables } from './storage/tables.ts';
-import type { Tables } from './storage/tables.ts';
+import { resolveSizes, type Sizes } from './programs/sizes.ts';
+import { choosePlacement, type Placement } from './network/subnets.ts';
+import { createTables, type Tables } from './storage/tables.ts';
 
 /** What the relay and the functions stand on. */
 export interface Foundation {

@@ -1,8 +1,7 @@
 import { CfnOutput, Stack } from 'aws-cdk-lib';
 import type { Alarm, Dashboard } from 'aws-cdk-lib/aws-cloudwatch';
 import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
-import { Connections } from 'aws-cdk-lib/aws-ec2';
-import type { IConnectable } from 'aws-cdk-lib/aws-ec2';
+import { Connections, type IConnectable } from 'aws-cdk-lib/aws-ec2';
 import type { NetworkLoadBalancer } from 'aws-cdk-lib/aws-elasticloadbalancingv2';
 import type { Grant, IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { ILogGroup } from 'aws-cdk-lib/aws-logs';
@@ -69,42 +68,38 @@ export class Radgate extends Construct implements IConnectable {
     const given = readGivenConfiguration(this, props, foundation.secretPrefix);
 
     const functions = new Functions(this, 'Functions', foundation);
-    const { authenticate, publish } = functions;
+    const { authenticate } = functions;
     const relay = new Relay(this, 'Relay', { foundation, authenticate, image: props.relayImage });
     const crossZone = props.crossZone ?? true;
     const front = new LoadBalancer(this, 'LoadBalancer', { foundation, relay, crossZone });
-    const triggers = new Triggers(this, 'Triggers', { foundation, functions });
-    const parameter = createDeploymentParameter(this, { foundation, functions, relay, front });
+    const parts = { foundation, functions, relay, front };
+    const triggers = new Triggers(this, 'Triggers', parts);
+    const parameter = createDeploymentParameter(this, parts);
 
     const access = new Access(Stack.of(this), foundation, functions);
-    grantParts(access, relay, functions);
+    grantParts(access, parts);
 
     const starters: Construct[] = [relay.service, triggers];
     if (given) {
-      const resourceProps = { foundation, given, publish, access };
-      starters.push(new ConfigurationResource(this, 'Configuration', resourceProps));
+      starters.push(new ConfigurationResource(this, 'Configuration', { ...parts, given, access }));
     }
     // Nothing runs before it can reach AWS, nor under a name whose parameter another stack holds.
     for (const { node } of starters) node.addDependency(parameter, ...foundation.routesToAws);
 
-    const { name, logGroup, hasRadSec } = foundation;
-    const relayTargets = front.authenticationTargets;
-    const watched = { name, functions, relay: relay.service, relayTargets };
-    const alarms = createAlarms(this, { ...watched, topic: props.alarmTopic });
+    this.alarms = createAlarms(this, parts, props.alarmTopic);
     createSavedQueries(this, foundation);
 
     this.connections = new Connections({
       securityGroups: [foundation.securityGroups.directoryClients],
     });
-    this.deploymentName = name;
+    this.deploymentName = foundation.name;
     this.secretPrefix = foundation.secretPrefix;
     this.loadBalancer = front.balancer;
     this.radsecLoadBalancer = front.radsecBalancer;
     this.configTable = foundation.tables.config;
     this.tokenTable = foundation.tables.tokens;
-    this.logGroup = logGroup;
-    this.alarms = alarms;
-    this.dashboard = createDashboard(this, { ...watched, alarms, hasRadSec });
+    this.logGroup = foundation.logGroup;
+    this.dashboard = createDashboard(this, parts, this.alarms);
     this.access = access;
     this.relay = relay;
     this.addOutputs();

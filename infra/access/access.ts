@@ -1,12 +1,11 @@
-import { ArnFormat } from 'aws-cdk-lib';
 import type { Stack } from 'aws-cdk-lib';
 import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
-import { SECRET_FOLDERS } from '../../lib/config/schema/property.ts';
-import type { SecretFolder } from '../../lib/config/schema/property.ts';
+import { SECRET_FOLDERS, type SecretFolder } from '../../lib/config/schema/property.ts';
 import { deploymentParameterName } from '../../lib/store/deployment-parameter.ts';
 import { REVISIONS_DIRECTORY } from '../../lib/store/aws/table-keys.ts';
 import { tokenKeyParameter } from '../../lib/store/tokens/token-table.ts';
+import { arnOf } from '../arn.ts';
 import type { Foundation } from '../foundation.ts';
 import { alarmName, TEST_ALARM } from '../monitoring/alarms.ts';
 import type { FunctionName, Functions } from '../programs/functions.ts';
@@ -148,12 +147,7 @@ export class Access {
 
   testAlarms(): Permission[] {
     const arnsOf = (id: string): string[] => [
-      this.stack.formatArn({
-        service: 'cloudwatch',
-        resource: 'alarm',
-        resourceName: alarmName(this.foundation.name, id),
-        arnFormat: ArnFormat.COLON_RESOURCE_NAME,
-      }),
+      arnOf(this.stack, 'cloudwatch', 'alarm', alarmName(this.foundation.name, id)),
     ];
     const actions = inService('cloudwatch', ['SetAlarmState', 'DescribeAlarmHistory']);
     return [

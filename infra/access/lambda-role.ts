@@ -1,6 +1,6 @@
-import { ArnFormat, Stack } from 'aws-cdk-lib';
 import { Effect, PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import type { Construct } from 'constructs';
+import { arnOf } from '../arn.ts';
 
 const NETWORK_INTERFACE_ACTIONS = [
   'ec2:CreateNetworkInterface',
@@ -19,12 +19,7 @@ export function createLambdaRole(scope: Construct, description: string): Role {
 
 /** Lets Lambda attach the function to a VPC, and keeps those permissions from its code. */
 export function allowVpcAttachment(role: Role): void {
-  const anyFunction = Stack.of(role).formatArn({
-    service: 'lambda',
-    resource: 'function',
-    resourceName: '*',
-    arnFormat: ArnFormat.COLON_RESOURCE_NAME,
-  });
+  const anyFunction = arnOf(role, 'lambda', 'function', '*');
   const access = { actions: NETWORK_INTERFACE_ACTIONS, resources: ['*'] };
   // Only calls made by a function's code carry this key.
   const conditions = { ArnLike: { 'lambda:SourceFunctionArn': anyFunction } };

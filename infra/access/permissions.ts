@@ -1,7 +1,7 @@
 // Who may do what. ECS writes the relay's log, under the task's execution role.
 import type { Access, Permission } from './access.ts';
 import { grant } from './grant.ts';
-import type { Functions } from '../programs/functions.ts';
+import type { Parts } from '../parts.ts';
 import type { Relay } from '../programs/relay.ts';
 
 const EDIT = ['GetItem', 'Query', 'Scan', 'PutItem', 'UpdateItem', 'BatchWriteItem'];
@@ -49,7 +49,7 @@ function publishPermissions(access: Access): Permission[] {
   ];
 }
 
-export function grantParts(access: Access, relay: Relay, functions: Functions): void {
+export function grantParts(access: Access, { relay, functions }: Parts): void {
   grant(relay.task.taskRole, relayPermissions(access));
   grant(relay.task.obtainExecutionRole(), access.writeLog());
   grant(functions.authenticate, authenticatePermissions(access));

@@ -1,11 +1,8 @@
 // A typed configuration may hold CDK tokens: values that are known only at deployment.
 import { Token } from 'aws-cdk-lib';
-import { formatPath } from '../../lib/config/problems.ts';
-import type { Path, Problem } from '../../lib/config/problems.ts';
-import { secretsOf } from '../../lib/config/tree-secrets.ts';
-import { isReference } from '../../lib/config/secret-reference.ts';
-import { objectsOf } from '../../lib/config/tree.ts';
-import type { Tree } from '../../lib/config/tree.ts';
+import { formatPath, type Path, type Problem } from '../../lib/config/problems.ts';
+import { clearSecretsOf } from '../../lib/config/tree-secrets.ts';
+import { objectsOf, type Tree } from '../../lib/config/tree.ts';
 import type { Validation } from '../../lib/config/validate.ts';
 
 /** Any other token would lose its meaning when the configuration is brought to one spelling. */
@@ -23,9 +20,7 @@ export function requireTokensInTextOnly(written: unknown, path: Path = []): void
 
 function pathsWithTokens(tree: Tree): string[] {
   // A token in a secret's place would put the secret itself in the table.
-  const clearSecrets = secretsOf(tree)
-    .filter(({ value }) => !isReference(value))
-    .map(({ path }) => formatPath(path));
+  const clearSecrets = clearSecretsOf(tree).map(({ path }) => formatPath(path));
   return objectsOf(tree)
     .flatMap(({ collection, name, properties }) =>
       Object.entries(properties)

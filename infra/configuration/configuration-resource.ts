@@ -1,17 +1,14 @@
 import { CustomResource, Duration } from 'aws-cdk-lib';
-import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { Provider } from 'aws-cdk-lib/custom-resources';
 import { Construct } from 'constructs';
 import { grant } from '../access/grant.ts';
 import type { Access } from '../access/access.ts';
-import type { Foundation } from '../foundation.ts';
+import type { Parts } from '../parts.ts';
 import type { GivenConfiguration } from './given-configuration.ts';
 import { createLambdaRole } from '../access/lambda-role.ts';
 
-export interface ConfigurationResourceProps {
+interface ConfigurationResourceProps extends Parts {
   readonly given: GivenConfiguration;
-  readonly foundation: Foundation;
-  readonly publish: IFunction;
   readonly access: Access;
 }
 
@@ -24,7 +21,7 @@ export class ConfigurationResource extends Construct {
 
     // Its function stays outside the VPC, so it can answer CloudFormation whatever the subnets reach.
     const provider = new Provider(this, 'Provider', {
-      onEventHandler: props.publish,
+      onEventHandler: props.functions.publish,
       frameworkOnEventRole: role,
       logGroup: props.foundation.logGroup,
     });

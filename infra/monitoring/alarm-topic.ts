@@ -1,18 +1,12 @@
-import { ArnFormat, Aspects, Stack } from 'aws-cdk-lib';
+import { Aspects } from 'aws-cdk-lib';
 import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
-import { TopicPolicy } from 'aws-cdk-lib/aws-sns';
-import type { ITopic } from 'aws-cdk-lib/aws-sns';
+import { type ITopic, TopicPolicy } from 'aws-cdk-lib/aws-sns';
 import type { Construct } from 'constructs';
+import { arnOf } from '../arn.ts';
 
 /** Lets the alarms whose names match publish to a topic that has a policy or a key in this app. */
 export function admitAlarms(scope: Construct, topic: ITopic, names: string): void {
-  const stack = Stack.of(scope);
-  const alarms = stack.formatArn({
-    service: 'cloudwatch',
-    resource: 'alarm',
-    resourceName: names,
-    arnFormat: ArnFormat.COLON_RESOURCE_NAME,
-  });
+  const alarms = arnOf(scope, 'cloudwatch', 'alarm', names);
   const allow = (actions: string[], resource: string): PolicyStatement =>
     new PolicyStatement({
       principals: [new ServicePrincipal('cloudwatch.amazonaws.com')],

@@ -1,11 +1,10 @@
 import { Alarm, ComparisonOperator, Stats, TreatMissingData } from 'aws-cdk-lib/aws-cloudwatch';
 import type { AlarmProps } from 'aws-cdk-lib/aws-cloudwatch';
 import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
-import type { FargateService } from 'aws-cdk-lib/aws-ecs';
-import type { INetworkTargetGroup } from 'aws-cdk-lib/aws-elasticloadbalancingv2';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { Construct } from 'constructs';
-import type { FunctionName, Functions } from '../programs/functions.ts';
+import type { Parts } from '../parts.ts';
+import type { FunctionName } from '../programs/functions.ts';
 import { admitAlarms } from './alarm-topic.ts';
 import { deploymentMetric, PERIOD } from './metrics.ts';
 
@@ -37,14 +36,6 @@ export function alarmName(name: string, id: string): string {
   return `radgate-${name}-${id}`;
 }
 
-export interface AlarmsProps {
-  readonly name: string;
-  readonly functions: Functions;
-  readonly relay: FargateService;
-  readonly relayTargets: INetworkTargetGroup;
-  readonly topic: ITopic | undefined;
-}
-
 type Rule = Pick<AlarmProps, 'metric' | 'alarmDescription'> & Partial<AlarmProps>;
 
 /** A count of events: one is enough, and the alarm ends after five quiet minutes. */
@@ -71,7 +62,9 @@ function absentFor(minutes: number): Partial<AlarmProps> {
   };
 }
 
-function rulesOf({ name, functions, relayTargets }: AlarmsProps): Record<AlarmId, Rule> {
+function rulesOf({ foundation, functions, front }: Parts): Record<AlarmId, Rule> {
+  const { name } = foundation;
+  const relayTargets = front.authenticationTargets;
   const status = `Run "radgate status --name ${name}".`;
   const check = `Run "radgate check --name ${name}".`;
   const errorsOf = (program: FunctionName): Rule => ({
@@ -144,13 +137,13 @@ function rulesOf({ name, functions, relayTargets }: AlarmsProps): Record<AlarmId
   };
 }
 
-export function createAlarms(parent: Construct, props: AlarmsProps): Alarm[] {
-  const { name, topic } = props;
+export function createAlarms(parent: Construct, parts: Parts, topic: ITopic | undefined): Alarm[] {
+  const { name } = parts.foundation;
   const scope = new Construct(parent, 'Alarms');
   // Or those that wait for a sign of life would start in the first deployment.
-  scope.node.addDependency(props.relay);
+  scope.node.addDependency(parts.relay.service);
   if (topic) admitAlarms(scope, topic, alarmName(name, '*'));
-  const rules = rulesOf(props);
+  const rules = rulesOf(parts);
   return ALARM_IDS.map((id) => {
     const alarm = new Alarm(scope, id, {
       ...ANY_EVENT,

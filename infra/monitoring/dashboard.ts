@@ -7,25 +7,14 @@ import {
   Stats,
 } from 'aws-cdk-lib/aws-cloudwatch';
 import type { Alarm, IMetric } from 'aws-cdk-lib/aws-cloudwatch';
-import type { FargateService } from 'aws-cdk-lib/aws-ecs';
-import type { INetworkTargetGroup } from 'aws-cdk-lib/aws-elasticloadbalancingv2';
 import type { Construct } from 'constructs';
-import { METRIC_NAMESPACE } from '../../lib/log/metrics.ts';
-import type { MetricName } from '../../lib/log/metrics.ts';
-import type { Functions } from '../programs/functions.ts';
+import { METRIC_NAMESPACE, type MetricName } from '../../lib/log/metrics.ts';
+import type { Foundation } from '../foundation.ts';
+import type { Parts } from '../parts.ts';
 import { deploymentMetric, PERIOD } from './metrics.ts';
 
 const FULL_WIDTH = 24;
 const GRAPHS_A_ROW = 3;
-
-export interface DashboardProps {
-  readonly name: string;
-  readonly hasRadSec: boolean;
-  readonly alarms: Alarm[];
-  readonly functions: Functions;
-  readonly relay: FargateService;
-  readonly relayTargets: INetworkTargetGroup;
-}
 
 function graph(title: string, left: IMetric[], right: IMetric[] = []): GraphWidget {
   const axis = { min: 0 };
@@ -44,7 +33,7 @@ function eachServerUp(name: string): IMetric {
   });
 }
 
-function loginGraphs({ name, hasRadSec }: DashboardProps): GraphWidget[] {
+function loginGraphs({ name, hasRadSec }: Foundation): GraphWidget[] {
   const sum = (metric: MetricName): IMetric => deploymentMetric(name, metric, Stats.SUM);
   const most = (metric: MetricName): IMetric => deploymentMetric(name, metric, Stats.MAXIMUM);
   const latency = (statistic: string): IMetric =>
@@ -68,7 +57,7 @@ function loginGraphs({ name, hasRadSec }: DashboardProps): GraphWidget[] {
   ];
 }
 
-function platformGraphs({ functions, relay, relayTargets }: DashboardProps): GraphWidget[] {
+function platformGraphs({ functions, relay: { service }, front }: Parts): GraphWidget[] {
   const period = PERIOD;
   const { authenticate } = functions;
   const errors = (['authenticate', 'probe', 'publish'] as const).map((label) =>
@@ -77,8 +66,8 @@ function platformGraphs({ functions, relay, relayTargets }: DashboardProps): Gra
   return [
     graph(
       'Relay',
-      [relay.metricCpuUtilization({ period }), relay.metricMemoryUtilization({ period })],
-      [relayTargets.metrics.healthyHostCount({ period })],
+      [service.metricCpuUtilization({ period }), service.metricMemoryUtilization({ period })],
+      [front.authenticationTargets.metrics.healthyHostCount({ period })],
     ),
     graph(
       'Authenticate function',
@@ -89,14 +78,18 @@ function platformGraphs({ functions, relay, relayTargets }: DashboardProps): Gra
   ];
 }
 
-export function createDashboard(scope: Construct, props: DashboardProps): Dashboard {
-  const { name, alarms } = props;
+export function createDashboard(
+  scope: Construct,
+  parts: Parts,
+  alarms: readonly Alarm[],
+): Dashboard {
+  const { foundation } = parts;
   return new Dashboard(scope, 'Dashboard', {
     // Dashboards of all regions share one set of names.
-    dashboardName: `radgate-${name}-${Stack.of(scope).region}`,
+    dashboardName: `radgate-${foundation.name}-${Stack.of(scope).region}`,
     widgets: [
-      [new AlarmStatusWidget({ title: 'Alarms', alarms, width: FULL_WIDTH })],
-      [...loginGraphs(props), ...platformGraphs(props)],
+      [new AlarmStatusWidget({ title: 'Alarms', alarms: [...alarms], width: FULL_WIDTH })],
+      [...loginGraphs(foundation), ...platformGraphs(parts)],
     ],
   });
 }

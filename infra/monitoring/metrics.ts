@@ -1,7 +1,6 @@
 import { Duration } from 'aws-cdk-lib';
 import { Metric } from 'aws-cdk-lib/aws-cloudwatch';
-import { METRIC_NAMESPACE } from '../../lib/log/metrics.ts';
-import type { MetricName } from '../../lib/log/metrics.ts';
+import { METRIC_NAMESPACE, type MetricName } from '../../lib/log/metrics.ts';
 
 export const PERIOD = Duration.minutes(1);
 

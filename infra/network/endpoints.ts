@@ -30,7 +30,8 @@ export interface EndpointsProps {
 
 function namesOf(wanted: EndpointsProps['wanted']): ReadonlySet<string> {
   const known = Object.keys(SERVICES);
-  const names: readonly string[] = wanted === true ? known : wanted || [];
+  if (wanted === true) return new Set(known);
+  const names: readonly string[] = wanted || [];
   const unknown = names.find((name) => !known.includes(name));
   if (unknown !== undefined) {
     throw new Error(`Radgate: vpcEndpoints has "${unknown}". Choose from ${known.join(', ')}.`);

@@ -1,6 +1,5 @@
 import { Annotations } from 'aws-cdk-lib';
-import { Peer, Port, SecurityGroup } from 'aws-cdk-lib/aws-ec2';
-import type { IConnectable, IVpc } from 'aws-cdk-lib/aws-ec2';
+import { type IConnectable, type IVpc, Peer, Port, SecurityGroup } from 'aws-cdk-lib/aws-ec2';
 import { Construct } from 'constructs';
 import type { RadgateProps, RadSecProps } from '../props.ts';
 import { HEALTH_PORT, RADIUS_PORTS, RADSEC_PORT } from './ports.ts';

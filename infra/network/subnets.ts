@@ -1,5 +1,4 @@
-import { SubnetType } from 'aws-cdk-lib/aws-ec2';
-import type { ISubnet, IVpc } from 'aws-cdk-lib/aws-ec2';
+import { type ISubnet, type IVpc, SubnetType } from 'aws-cdk-lib/aws-ec2';
 import type { RadgateProps, RadSecProps } from '../props.ts';
 
 const MIN_ZONES = 2;

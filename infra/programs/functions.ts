@@ -2,8 +2,7 @@ import { Duration } from 'aws-cdk-lib';
 import type { ISecurityGroup } from 'aws-cdk-lib/aws-ec2';
 import * as lambda from 'aws-cdk-lib/aws-lambda';
 import { Construct } from 'constructs';
-import { bundleFolder } from '../bundles.ts';
-import type { Program } from '../bundles.ts';
+import { bundleFolder, type Program } from '../bundles.ts';
 import type { Foundation } from '../foundation.ts';
 import { allowVpcAttachment, createLambdaRole } from '../access/lambda-role.ts';
 

@@ -4,11 +4,9 @@ import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
 import { EventSourceMapping, FilterCriteria, StartingPosition } from 'aws-cdk-lib/aws-lambda';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { Construct } from 'constructs';
-import { PAYLOAD_VERSION } from '../../lib/invocation/payload.ts';
-import type { Batch } from '../../lib/invocation/payload.ts';
+import { type Batch, PAYLOAD_VERSION } from '../../lib/invocation/payload.ts';
 import { INTERNAL_DIRECTORIES, PARTITION_KEY } from '../../lib/store/aws/table-keys.ts';
-import type { Foundation } from '../foundation.ts';
-import type { Functions } from './functions.ts';
+import type { Parts } from '../parts.ts';
 
 const INTERVAL = Duration.minutes(1);
 const RECORDS_A_BATCH = 10_000;
@@ -26,11 +24,6 @@ const NO_PACKETS: Batch = {
   packets: [],
 };
 
-export interface TriggersProps {
-  readonly foundation: Foundation;
-  readonly functions: Functions;
-}
-
 function runOn(schedule: Rule, target: IFunction, event?: RuleTargetInput): void {
   const delivery = { retryAttempts: 0, maxEventAge: INTERVAL };
   schedule.addTarget(new LambdaFunction(target, { ...delivery, event }));
@@ -39,7 +32,7 @@ function runOn(schedule: Rule, target: IFunction, event?: RuleTargetInput): void
 
 /** The stream and the schedule. Retries are few, since the next minute's run does the same. */
 export class Triggers extends Construct {
-  constructor(scope: Construct, id: string, { foundation, functions }: TriggersProps) {
+  constructor(scope: Construct, id: string, { foundation, functions }: Parts) {
     super(scope, id);
     new EventSourceMapping(this, 'Edits', {
       target: functions.publish,

@@ -1,24 +1,15 @@
 import { Stack } from 'aws-cdk-lib';
 import { StringParameter } from 'aws-cdk-lib/aws-ssm';
 import type { Construct } from 'constructs';
-import { deploymentParameterName } from '../../lib/store/deployment-parameter.ts';
+import {
+  DEPLOYMENT_VERSION,
+  deploymentParameterName,
+} from '../../lib/store/deployment-parameter.ts';
 import type { AwsParts, DeploymentParts } from '../../lib/store/deployment-parameter.ts';
-import type { Foundation } from '../foundation.ts';
 import { ALARM_IDS, alarmName, TEST_ALARM } from '../monitoring/alarms.ts';
-import type { LoadBalancer } from '../network/load-balancer.ts';
-import type { Functions } from '../programs/functions.ts';
-import type { Relay } from '../programs/relay.ts';
+import type { Parts } from '../parts.ts';
 
-const FORMAT_VERSION = 1;
-
-export interface DescribedParts {
-  readonly foundation: Foundation;
-  readonly functions: Functions;
-  readonly relay: Relay;
-  readonly front: LoadBalancer;
-}
-
-function awsPartsOf({ foundation, relay, front }: DescribedParts): AwsParts {
+function awsPartsOf({ foundation, relay, front }: Parts): AwsParts {
   const { name, sizes } = foundation;
   const { radsecBalancer } = front;
   return {
@@ -33,10 +24,7 @@ function awsPartsOf({ foundation, relay, front }: DescribedParts): AwsParts {
   };
 }
 
-export function createDeploymentParameter(
-  scope: Construct,
-  described: DescribedParts,
-): StringParameter {
+export function createDeploymentParameter(scope: Construct, described: Parts): StringParameter {
   const { foundation, functions } = described;
   const { name, tables } = foundation;
   const parts: DeploymentParts = {
@@ -54,6 +42,6 @@ export function createDeploymentParameter(
   return new StringParameter(scope, 'Deployment', {
     parameterName: deploymentParameterName(name),
     description: `How "radgate --name ${name}" finds its deployment`,
-    stringValue: Stack.of(scope).toJsonString({ version: FORMAT_VERSION, ...parts }),
+    stringValue: Stack.of(scope).toJsonString({ version: DEPLOYMENT_VERSION, ...parts }),
   });
 }

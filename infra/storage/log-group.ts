@@ -1,22 +1,17 @@
-import { ArnFormat, RemovalPolicy, Stack, Annotations } from 'aws-cdk-lib';
+import { Annotations, RemovalPolicy, Stack } from 'aws-cdk-lib';
 import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
+import { arnOf } from '../arn.ts';
 import type { RadgateProps } from '../props.ts';
 
 /** CloudWatch Logs uses a key in its own name, which only the key's policy can allow. */
 function letLogsUse(key: IKey, scope: Construct): void {
-  const stack = Stack.of(scope);
   // Naming the group would make it and the key wait for each other.
-  const anyGroup = stack.formatArn({
-    service: 'logs',
-    resource: 'log-group',
-    resourceName: '*',
-    arnFormat: ArnFormat.COLON_RESOURCE_NAME,
-  });
+  const anyGroup = arnOf(scope, 'logs', 'log-group', '*');
   const statement = new PolicyStatement({
-    principals: [new ServicePrincipal(`logs.${stack.region}.amazonaws.com`)],
+    principals: [new ServicePrincipal(`logs.${Stack.of(scope).region}.amazonaws.com`)],
     actions: [
       'kms:Encrypt',
       'kms:Decrypt',

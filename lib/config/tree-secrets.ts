@@ -24,6 +24,15 @@ export function secretsOf(tree: Tree): SecretUse[] {
   });
 }
 
+export function clearSecretsOf(tree: Tree): SecretUse[] {
+  return secretsOf(tree).filter(({ value }) => !isReference(value));
+}
+
+/** How many parameters these would take: equal secrets in one folder share one. */
+export function countDistinct(secrets: readonly SecretUse[]): number {
+  return new Set(secrets.map(({ folder, value }) => `${folder}/${value}`)).size;
+}
+
 export function referencesOf(tree: Tree): Set<string> {
   const values = secretsOf(tree).map(({ value }) => value);
   return new Set(values.filter(isReference));

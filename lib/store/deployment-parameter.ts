@@ -2,7 +2,7 @@
 import { GetParametersCommand, PutParameterCommand, type SSMClient } from '@aws-sdk/client-ssm';
 import { COMMAND_DEADLINE_MS, sendWithin } from './aws/deadline.ts';
 
-const VERSION = 1;
+export const DEPLOYMENT_VERSION = 1;
 const REQUIRED = ['configTable', 'healthTable', 'secretPrefix', 'authenticateFunction'] as const;
 
 /** What `radgate check` needs to know of a deployment on AWS. */
@@ -39,11 +39,11 @@ function parseParts(parameter: string, text: string): DeploymentParts {
   } catch {
     // Reported below, as any other value that Radgate did not write.
   }
-  if (Number(stored.version) > VERSION) {
+  if (Number(stored.version) > DEPLOYMENT_VERSION) {
     throw new Error(`${parameter} was written by a newer Radgate. Upgrade this command.`);
   }
-  if (REQUIRED.every((field) => typeof stored[field] === 'string'))
-    return stored as DeploymentParts;
+  const isWhole = REQUIRED.every((field) => typeof stored[field] === 'string');
+  if (isWhole) return stored as DeploymentParts;
   throw new Error(`${parameter} does not describe a deployment. Was it edited by hand?`);
 }
 
@@ -65,6 +65,6 @@ export async function writeDeploymentParameter(
   parts: DeploymentParts,
 ): Promise<void> {
   const Name = deploymentParameterName(name);
-  const Value = JSON.stringify({ version: VERSION, ...parts });
+  const Value = JSON.stringify({ version: DEPLOYMENT_VERSION, ...parts });
   await ssm.send(new PutParameterCommand({ Name, Value, Type: 'String', Overwrite: true }));
 }
