@@ -1,45 +1,30 @@
-import type { DynamoDBClient } from '@aws-sdk/client-dynamodb';
-import type { SSMClient } from '@aws-sdk/client-ssm';
 import { type Change, diffTrees } from '../config/writing/diff.ts';
 import type { Problem } from '../config/problems.ts';
 import { referencesOf } from '../config/tree-secrets.ts';
 import type { Tree } from '../config/tree.ts';
 import type { Stamp } from '../invocation/payload.ts';
-import {
-  type Applied,
-  applyTree,
-  ConcurrentChange,
-  requireValid,
-} from './publishing/apply-tree.ts';
-import type { TreeOptions } from './publishing/apply-tree.ts';
+import { applyTree, ConcurrentChange, requireValid } from './publishing/apply-tree.ts';
+import type { Applied, TreeOptions } from './publishing/apply-tree.ts';
 import { COMMAND_DEADLINE_MS } from './aws/deadline.ts';
 import { indexItems } from './publishing/editable-items.ts';
 import { countReload } from './revisions/head-writes.ts';
-import { keysOf } from './secrets/check-keys.ts';
-import { checkParameters, problemsWith } from './secrets/check-parameters.ts';
+import { faultsInForce, problemsWith } from './secrets/check-parameters.ts';
 import { reuseParameters } from './secrets/made-parameters.ts';
 import { type Publication, publish, settle, type Settled } from './publishing/publication.ts';
 import { keptRevisions, type RevisionRecord } from './revisions/revision-items.ts';
 import { readStatus, type Status } from './publishing/status-item.ts';
-import type { Progress, Store } from './store.ts';
-import { type Head, inForceAt, readHead, readTree } from './revisions/stored-revision.ts';
+import type { Progress, Store, StoreOptions } from './store.ts';
+import {
+  type Head,
+  type InForce,
+  inForceAt,
+  readHead,
+  readTree,
+} from './revisions/stored-revision.ts';
 import { scanEditable } from './aws/table-calls.ts';
 import { digestItems } from './publishing/table-state.ts';
 
 const TAKEOVER_MS = 3000;
-
-export interface StoreOptions {
-  readonly dynamoDb: DynamoDBClient;
-  readonly ssm: SSMClient;
-  readonly configTable: string;
-  readonly secretPrefix: string;
-  /** The KMS key for the parameters that it makes. Default: the account's key for SSM. */
-  readonly secretKey?: string;
-  /** The newest format that the deployed programs read. Default: any. */
-  readonly deployedFormat?: number;
-  /** How long another writer may be silent before its work is finished for it. */
-  readonly takeoverMs?: number;
-}
 
 /** What the table held when it was read. */
 export interface Base {
@@ -63,8 +48,9 @@ export interface ApplyOptions extends TreeOptions {
 
 function requireUnchanged({ head, edit, items }: Settled, base: Base | undefined): void {
   if (!base) return;
-  if (head.id !== base.id)
+  if (head.id !== base.id) {
     throw new ConcurrentChange(`revision ${head.revision} has been published`);
+  }
   if (edit.kind !== 'none' && digestItems(items) !== base.items) {
     throw new ConcurrentChange('an item in the table has been edited');
   }
@@ -75,23 +61,14 @@ export class ConfigurationStore {
   private readonly store: Store;
 
   constructor(options: StoreOptions) {
-    const { dynamoDb, ssm, configTable, secretPrefix, secretKey, deployedFormat } = options;
-    const takeoverMs = options.takeoverMs ?? TAKEOVER_MS;
+    const { dynamoDb, configTable, takeoverMs = TAKEOVER_MS } = options;
     const table = { dynamoDb, name: configTable, deadlineMs: COMMAND_DEADLINE_MS };
-    this.store = {
-      table,
-      ssm,
-      secretPrefix,
-      secretKey,
-      deployedFormat,
-      takeoverMs,
-      onProgress: () => undefined,
-    };
+    this.store = { ...options, table, takeoverMs };
   }
 
   /** The configuration in force. It writes nothing. */
   async read(): Promise<Snapshot> {
-    const { head, tree } = await inForceAt(this.store.table, await readHead(this.store.table));
+    const { head, tree } = await this.inForce();
     const items = digestItems(indexItems(await scanEditable(this.store.table)));
     return { revision: head.revision, tree, base: { id: head.id, items } };
   }
@@ -103,13 +80,13 @@ export class ConfigurationStore {
 
   /** What applying a valid tree would change. A clear secret that is in force is no change. */
   async diff(tree: Tree): Promise<Change[]> {
-    const inForce = await inForceAt(this.store.table, await readHead(this.store.table));
+    const inForce = await this.inForce();
     return diffTrees(inForce.tree, await reuseParameters(this.store, tree, inForce));
   }
 
   /** @throws InvalidConfiguration or ConcurrentChange, and then nothing was applied. */
   async apply(tree: Tree, options: ApplyOptions = {}): Promise<Applied> {
-    const store = this.storeFor(options);
+    const store = { ...this.store, onProgress: options.onProgress };
     const valid = requireValid(store, tree, options);
     const settled = await settle(store);
     requireUnchanged(settled, options.base);
@@ -118,7 +95,7 @@ export class ConfigurationStore {
 
   /** Like apply, but only to a table with no revision and no item. Otherwise undefined. */
   async applyIfEmpty(tree: Tree, options: ApplyOptions = {}): Promise<Applied | undefined> {
-    const store = this.storeFor(options);
+    const store = { ...this.store, onProgress: options.onProgress };
     const settled = await settle(store);
     if (settled.head.revision > 0 || settled.items.size > 0) return undefined;
     return applyTree(store, settled, requireValid(store, tree, options), options);
@@ -129,7 +106,7 @@ export class ConfigurationStore {
     revision?: number,
     options: ApplyOptions = {},
   ): Promise<Applied & { readonly restored: number }> {
-    const store = this.storeFor(options);
+    const store = { ...this.store, onProgress: options.onProgress };
     const settled = await settle(store);
     requireUnchanged(settled, options.base);
     const restored = revision ?? settled.head.revision - 1;
@@ -166,9 +143,8 @@ export class ConfigurationStore {
 
   /** What is wrong with the parameters in force, as far as the publish function may see. */
   async checkSecrets(): Promise<Problem[]> {
-    const { tree } = await inForceAt(this.store.table, await readHead(this.store.table));
-    const { missing, unfit } = await checkParameters(this.store, referencesOf(tree), keysOf(tree));
-    return problemsWith(new Map([...missing, ...unfit]), tree);
+    const { tree } = await this.inForce();
+    return problemsWith(await faultsInForce(this.store, tree, referencesOf(tree)), tree);
   }
 
   /** Puts a valid edit of the items in force, and keeps the status item true. */
@@ -176,8 +152,8 @@ export class ConfigurationStore {
     return publish(this.store);
   }
 
-  private storeFor({ onProgress }: ApplyOptions): Store {
-    return onProgress ? { ...this.store, onProgress } : this.store;
+  private async inForce(): Promise<InForce> {
+    return inForceAt(this.store.table, await readHead(this.store.table));
   }
 
   private async keptTree(head: Head, revision: number): Promise<Tree> {

@@ -15,7 +15,7 @@ async function rotated(t) {
   const world = await startStore(t);
   const state = { now: 0, reads: 0, before: () => undefined as unknown };
   const { ssm } = world.connect(() => ((state.reads += 1), state.before()));
-  const cache = new SecretCache(ssm, { now: () => state.now });
+  const cache = new SecretCache(ssm, () => state.now);
   await world.putParameter(NAME, 'old');
   await cache.get(REFERENCE);
   await world.putParameter(NAME, 'new');
@@ -100,7 +100,7 @@ async function announced(t, count: number, folder = 'clients') {
     return state.fault(input);
   };
   const ssm = createSsm({ ...localClientConfig(world.ssmServer.url), maxAttempts: 1 });
-  const cache = new SecretCache(ssm, { now: () => state.now });
+  const cache = new SecretCache(ssm, () => state.now);
   const references = names.map((name) => `ssm:${name}`);
   cache.keepOnly(new Set(references));
   return { world, state, cache, names, references };

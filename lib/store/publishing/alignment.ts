@@ -43,7 +43,7 @@ export async function align(store: Store, plan: Plan, from: Alignment): Promise<
       await undoLateWrites(store, plan, steps);
       return;
     }
-    store.onProgress({ step: 'items', done, total });
+    store.onProgress?.({ step: 'items', done, total });
     alignment = next;
   }
 }

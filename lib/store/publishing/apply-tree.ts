@@ -7,11 +7,8 @@ import { validate } from '../../config/validate.ts';
 import { errorMessage } from '../../log/error-message.ts';
 import { type Plan, planSteps } from './alignment-plan.ts';
 import { align } from './alignment.ts';
-import {
-  checkNewParameters,
-  problemsWith,
-  strandedParameters,
-} from '../secrets/check-parameters.ts';
+import { checkNewParameters, problemsWith } from '../secrets/check-parameters.ts';
+import { strandedParameters } from '../secrets/check-parameters.ts';
 import { type Attempt, CommitInDoubt, commitRevision } from '../revisions/commit-revision.ts';
 import { firstTurn, nextAddress } from '../revisions/commit-revision.ts';
 import { itemsOf } from './editable-items.ts';

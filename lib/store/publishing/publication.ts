@@ -4,8 +4,7 @@ import { referencesOf } from '../../config/tree-secrets.ts';
 import { documentOf } from '../../config/tree.ts';
 import { validate } from '../../config/validate.ts';
 import { errorMessage } from '../../log/error-message.ts';
-import { keysOf } from '../secrets/check-keys.ts';
-import { checkParameters, problemsWith } from '../secrets/check-parameters.ts';
+import { faultsInForce, problemsWith } from '../secrets/check-parameters.ts';
 import { commitRevision, nextAddress, summarize } from '../revisions/commit-revision.ts';
 import { deleteSpentParameters } from '../secrets/made-parameters.ts';
 import { deleteSpentItems, keptRevisions } from '../revisions/revision-items.ts';
@@ -72,10 +71,7 @@ function referencesToCheck({ head, tree }: Settled, previous: Status): Set<strin
 
 async function statusOf(store: Store, settled: Settled, previous: Status): Promise<Status> {
   const { head, tree, edit } = settled;
-  const references = referencesToCheck(settled, previous);
-  const keys = keysOf(tree).filter(({ value }) => references.has(value));
-  const { missing, unfit } = await checkParameters(store, references, keys);
-  const faults = new Map([...missing, ...unfit]);
+  const faults = await faultsInForce(store, tree, referencesToCheck(settled, previous));
   const { errors, warnings } = validate(documentOf(tree), { secretPrefix: store.secretPrefix });
   const stateInForce = head.revision === 0 ? 'empty' : 'valid';
   return {

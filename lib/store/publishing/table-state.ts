@@ -1,9 +1,8 @@
 // Reads the table as a whole: the revision in force, and how the editable items differ from it.
 import { type Change, diffTrees } from '../../config/writing/diff.ts';
 import { normalize } from '../../config/reading/normalize.ts';
-import { orderLike } from '../../config/writing/order-like.ts';
 import { type Problem, Problems } from '../../config/problems.ts';
-import type { Tree } from '../../config/tree.ts';
+import { buildTree, isPairs, type Properties, type Tree } from '../../config/tree.ts';
 import { validate } from '../../config/validate.ts';
 import { alignedHead } from './alignment.ts';
 import { checkNewParameters, problemsWith } from '../secrets/check-parameters.ts';
@@ -42,6 +41,31 @@ export function digestItems(items: Items): string {
   return digestOf(spellings.sort().join('\n'));
 }
 
+function sortLike<T>(entries: Iterable<[string, T]>, names: Iterable<string>): [string, T][] {
+  const places = new Map([...names].map((name, place) => [name, place]));
+  const placeOf = (name: string): number => places.get(name) ?? places.size;
+  return [...entries].sort(([one], [other]) => placeOf(one) - placeOf(other));
+}
+
+function orderPairs(properties: Properties, model: Properties | undefined): Properties {
+  const entries = Object.entries(properties).map(([name, value]) => {
+    const known = model?.[name];
+    if (!isPairs(value) || !isPairs(known)) return [name, value] as const;
+    return [name, Object.fromEntries(sortLike(Object.entries(value), Object.keys(known)))] as const;
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Gives objects and mappings the order that they have in a model. What is new comes last. */
+function orderLike(tree: Tree, model: Tree): Tree {
+  return buildTree(tree.root, (collection) =>
+    sortLike(tree[collection], model[collection].keys()).map(([name, properties]) => [
+      name,
+      orderPairs(properties, model[collection].get(name)),
+    ]),
+  );
+}
+
 export async function readEdit(store: Store, state: TableState): Promise<Edit> {
   const placement = new Problems();
   const written = writtenIn(state.items, placement);
@@ -49,8 +73,8 @@ export async function readEdit(store: Store, state: TableState): Promise<Edit> {
   const tree = orderLike(normalize(written, reading), state.tree);
   const changes = diffTrees(state.tree, tree);
   // Before the full checks: what is in force is no edit, even if a later Radgate is stricter.
-  if (placement.errors.length + reading.errors.length + changes.length === 0)
-    return { kind: 'none' };
+  const isReadable = placement.errors.length === 0 && reading.errors.length === 0;
+  if (isReadable && changes.length === 0) return { kind: 'none' };
 
   const rules = { secretPrefix: store.secretPrefix, referencesOnly: true };
   const errors = [...placement.errors, ...validate(written, rules).errors];

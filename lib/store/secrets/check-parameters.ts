@@ -1,27 +1,72 @@
-import { formatPath, type LineFinder, type Problem } from '../../config/problems.ts';
-import { parameterOf } from '../../config/secret-reference.ts';
-import { referencesOf, secretsOf } from '../../config/tree-secrets.ts';
+// Whether the parameters that a tree names exist, and its keys there fit their certificates.
+import { keyFault } from '../../config/checking/check-key.ts';
+import { type LineFinder, type Problem, Problems } from '../../config/problems.ts';
+import { isReference, parameterOf } from '../../config/secret-reference.ts';
+import { referencesOf, secretsOf, type SecretUse } from '../../config/tree-secrets.ts';
 import type { Tree } from '../../config/tree.ts';
 import { madeFor, unusedAmong } from './made-parameters.ts';
-import { checkKeys, type KeyUse, newKeysOf } from './check-keys.ts';
 import { DEFAULT_KEY, isUnderPrefix, otherKeysAmong, readParameters } from './parameters.ts';
 import { MADE_NAME } from './secret-reads.ts';
 import { keptRevisions } from '../revisions/revision-items.ts';
 import type { Store } from '../store.ts';
 import type { InForce } from '../revisions/stored-revision.ts';
 
-/** What is wrong with a parameter, by reference. */
-export type ParameterFaults = ReadonlyMap<string, string>;
+/** For each property that holds a key, the one that holds its certificate. */
+const CERTIFICATE_OF = new Map([
+  ['PrivateKey', 'Certificate'],
+  ['ClientKey', 'ClientCertificate'],
+]);
 
-export interface Findings {
+interface KeyUse extends SecretUse {
+  readonly certificate: string;
+}
+
+/** What is wrong with a parameter, by reference. */
+type ParameterFaults = ReadonlyMap<string, string>;
+
+interface Findings {
   /** Parameters that are not there to be read. */
   readonly missing: ParameterFaults;
   /** Private keys that are there, and are no use. */
   readonly unfit: ParameterFaults;
 }
 
+/** Validation checks a key that is in the clear. */
+function keysOf(tree: Tree): KeyUse[] {
+  return secretsOf(tree).flatMap((use) => {
+    const [collection, name, property] = use.path;
+    const certificate = tree[collection].get(name)?.[CERTIFICATE_OF.get(property) ?? ''];
+    return typeof certificate === 'string' && isReference(use.value) ? { ...use, certificate } : [];
+  });
+}
+
+/** Those that do not stand beside the same certificate in the tree in force. */
+function newKeysOf(tree: Tree, inForce: Tree): KeyUse[] {
+  const known = new Set(keysOf(inForce).map(({ value, certificate }) => value + certificate));
+  return keysOf(tree).filter(({ value, certificate }) => !known.has(value + certificate));
+}
+
+function faultOf({ folder, certificate }: KeyUse, key: string | undefined): string | undefined {
+  if (key !== undefined) return keyFault(key, certificate);
+  // The publish function may not decrypt what belongs to a directory.
+  if (folder === 'servers') return undefined;
+  return "cannot be decrypted; store it under the deployment's KMS key";
+}
+
+/** What is wrong, by reference, with keys whose parameters exist. */
+async function checkKeys(store: Store, keys: readonly KeyUse[]): Promise<ParameterFaults> {
+  const references = [...new Set(keys.map(({ value }) => value))];
+  const parameters = await readParameters(store, references, { decrypt: true, unlessDenied: true });
+  const faults = new Map<string, string>();
+  for (const key of keys) {
+    const fault = faultOf(key, parameters.get(key.value)?.Value);
+    if (fault) faults.set(key.value, fault);
+  }
+  return faults;
+}
+
 /** Validation reports one that is not under the deployment's prefix, and IAM would deny it. */
-export async function checkParameters(
+async function checkParameters(
   store: Store,
   references: Iterable<string>,
   keys: readonly KeyUse[],
@@ -37,6 +82,17 @@ export async function checkParameters(
   }
   const present = keys.filter(({ value }) => parameters.has(value) && !missing.has(value));
   return { missing, unfit: await checkKeys(store, present) };
+}
+
+/** Checks some of the references in the tree in force. */
+export async function faultsInForce(
+  store: Store,
+  tree: Tree,
+  references: ReadonlySet<string>,
+): Promise<ParameterFaults> {
+  const keys = keysOf(tree).filter(({ value }) => references.has(value));
+  const { missing, unfit } = await checkParameters(store, references, keys);
+  return new Map([...missing, ...unfit]);
 }
 
 function addedIn(tree: Tree, inForce: InForce): string[] {
@@ -76,13 +132,12 @@ export async function strandedParameters(
 
 /** One problem for each faulty parameter, at the first place that names it. */
 export function problemsWith(faults: ParameterFaults, tree: Tree, lineOf?: LineFinder): Problem[] {
-  const problems = new Map<string, Problem>();
+  const problems = new Problems(lineOf);
+  const unreported = new Map(faults);
   for (const { path, value } of secretsOf(tree)) {
-    const fault = faults.get(value);
-    if (fault === undefined || problems.has(value)) continue;
-    const message = `the parameter ${parameterOf(value)} ${fault}`;
-    const line = lineOf?.(path);
-    problems.set(value, { path: formatPath(path), message, ...(line !== undefined && { line }) });
+    const fault = unreported.get(value);
+    if (fault) problems.error(path, `the parameter ${parameterOf(value)} ${fault}`);
+    unreported.delete(value);
   }
-  return [...problems.values()];
+  return problems.errors;
 }

@@ -1,8 +1,9 @@
 // The parameters that Radgate makes for secrets that were given in the clear.
 import type { Parameter } from '@aws-sdk/client-ssm';
 import { SECRET_FOLDERS, type SecretFolder } from '../../config/schema/property.ts';
-import { isReference, parameterOf, referenceTo } from '../../config/secret-reference.ts';
-import { referencesOf, secretsOf, withSecrets } from '../../config/tree-secrets.ts';
+import { parameterOf, referenceTo } from '../../config/secret-reference.ts';
+import { clearSecretsOf, countDistinct, referencesOf } from '../../config/tree-secrets.ts';
+import { secretsOf, withSecrets } from '../../config/tree-secrets.ts';
 import type { Tree } from '../../config/tree.ts';
 import { formatCount } from '../../config/wording.ts';
 import { countSweep, ensureLineage } from '../revisions/head-writes.ts';
@@ -46,7 +47,7 @@ async function readUsable(store: Store, tree: Tree): Promise<Map<string, Paramet
 
 /** Replaces each clear secret that is already in force by its reference. */
 export async function reuseParameters(store: Store, tree: Tree, inForce: InForce): Promise<Tree> {
-  const clear = secretsOf(tree).filter(({ value }) => !isReference(value));
+  const clear = clearSecretsOf(tree);
   if (clear.length === 0) return tree;
   const parameters = await readUsable(store, inForce.tree);
   const byPlace = new Map<string, string>();
@@ -112,11 +113,10 @@ export async function nameSecrets(
   read: Head,
   attempt: RevisionAddress,
 ): Promise<NewSecrets> {
-  const clear = secretsOf(tree).filter(({ value }) => !isReference(value));
+  const clear = clearSecretsOf(tree);
   const secrets = new Map<string, string>();
   if (clear.length === 0) return { tree, secrets, head: read };
-  const count = new Set(clear.map(({ folder, value }) => `${folder}\n${value}`)).size;
-  const head = await makeRoom(store, read, count);
+  const head = await makeRoom(store, read, countDistinct(clear));
   const lineage = await ensureLineage(store.table, head);
   const references = new Map<string, string>();
   const uses = clear.map(({ path, folder, value: secret }) => {
@@ -142,7 +142,7 @@ export async function storeSecrets(store: Store, { secrets, head }: NewSecrets):
     for (const [reference, secret] of secrets) {
       sent.push(reference);
       await putSecret(store, reference, secret);
-      store.onProgress({ step: 'secrets', done: sent.length, total: secrets.size });
+      store.onProgress?.({ step: 'secrets', done: sent.length, total: secrets.size });
     }
   } catch (error) {
     await discardSecrets(store, sent);

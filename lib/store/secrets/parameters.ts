@@ -50,7 +50,7 @@ export async function readParameters(
   for (const names of namesByCall(references)) {
     for (const one of await read(names)) parameters.set(referenceTo(one.Name ?? ''), one);
     done += names.length;
-    store.onProgress({ step: 'parameters', done, total: references.length });
+    store.onProgress?.({ step: 'parameters', done, total: references.length });
   }
   return parameters;
 }

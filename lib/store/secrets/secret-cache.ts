@@ -4,14 +4,8 @@ import { within } from '../../time/clock.ts';
 import { SystemClock } from '../../time/system-clock.ts';
 import { createSsm } from '../aws/clients.ts';
 import { LOGIN_DEADLINE_MS } from '../aws/deadline.ts';
-import {
-  fetchParameters,
-  requireMissing,
-  isDenial,
-  MADE_NAME,
-  NAMES_PER_CALL,
-} from './secret-reads.ts';
-import { SecretUnreadable, versionOf } from './secret-reads.ts';
+import { fetchParameters, isDenial, MADE_NAME, NAMES_PER_CALL } from './secret-reads.ts';
+import { requireMissing, SecretUnreadable, versionOf } from './secret-reads.ts';
 
 const FRESH_MS = 300_000;
 /** The least time between reads of a secret that has a value. */
@@ -64,17 +58,14 @@ function expire(entry: Entry): void {
 /** Secrets by reference, read ahead of use. What is cached keeps serving while SSM fails. */
 export class SecretCache {
   private entries = new Map<string, Entry>();
-  private readonly now: () => number;
   /** By folder: the read that look-ups of this turn of the event loop join. */
   private readonly gathering = new Map<string, Read>();
 
   /** The SDK's own pauses after throttling would use up a login's deadline. */
   constructor(
     private readonly ssm: SSMClient = createSsm({ maxAttempts: 1 }),
-    options: { now?: () => number } = {},
-  ) {
-    this.now = options.now ?? Date.now;
-  }
+    private readonly now: () => number = Date.now,
+  ) {}
 
   /** What is cached. A stale value is returned, and read again in the background. */
   peek(reference: string): Buffer | undefined {
