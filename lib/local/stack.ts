@@ -1,6 +1,6 @@
 // A whole deployment on this machine: what `radgate dev` runs, and what fault tests take apart.
 import { rmSync } from 'node:fs';
-import { PAYLOAD_VERSION, type Batch, type Stamp } from '../invocation/payload.ts';
+import { PAYLOAD_VERSION, type Batch } from '../invocation/payload.ts';
 import { writeAtomically } from './state/atomic-file.ts';
 import { logTo } from './child-output.ts';
 import { LOCAL_PARTS } from './aws/local-account.ts';
@@ -44,7 +44,7 @@ function relayOf(options: StackOptions, services: Services): RelayProcess {
 
 /** So that the first login does not wait for a cold start. */
 function warmUp({ lambda }: Services): Promise<unknown> {
-  const stamp: Stamp = { revision: 0, reload: 0 };
+  const stamp = { revision: 0, reload: 0 };
   const batch: Batch = { version: PAYLOAD_VERSION, stamp, patient: false, packets: [] };
   return lambda.invoke(LOCAL_PARTS.authenticateFunction, batch);
 }
@@ -77,8 +77,9 @@ function endpointsOf(services: Services, ports: RelayPorts): Endpoints {
 }
 
 /** Resolves, with endpoints.json written, when logins can be answered. */
-export function startStack(options: StackOptions): Promise<Stack> {
-  return Teardown.guard(async (teardown) => {
+export async function startStack(options: StackOptions): Promise<Stack> {
+  const teardown = new Teardown();
+  try {
     const services = await startServices(options, teardown);
     await options.configure?.(services, teardown);
 
@@ -91,5 +92,9 @@ export function startStack(options: StackOptions): Promise<Stack> {
     writeAtomically(services.paths.endpoints, `${JSON.stringify(endpoints)}\n`);
     teardown.add({ close: () => rmSync(services.paths.endpoints, { force: true }) });
     return { ...services, endpoints, relay, close: () => teardown.close() };
-  });
+  } catch (error) {
+    // A start that fails half way leaves nothing running.
+    await teardown.close();
+    throw error;
+  }
 }

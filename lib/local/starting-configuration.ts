@@ -1,6 +1,6 @@
 // What is in force when `radgate dev` starts: the file, else what is stored, else the sample.
 import { existsSync } from 'node:fs';
-import { formatProblem, type Problem } from '../config/problems.ts';
+import { formatProblem } from '../config/problems.ts';
 import type { Validation } from '../config/validate.ts';
 import type { Log } from '../log/log.ts';
 import type { ConfigurationStore } from '../store/configuration-store.ts';
@@ -21,15 +21,11 @@ export interface RunningSample {
   readonly supplicantFile: string | undefined;
 }
 
-function warn(log: Log, problems: readonly Problem[]): void {
-  for (const problem of problems.slice(0, MAX_WARNINGS)) {
-    log.write({ level: 'warn', event: 'config', message: formatProblem(problem) });
-  }
-}
-
 async function applyFile(store: ConfigurationStore, file: Validation, log: Log): Promise<void> {
   const { notes } = await store.apply(file.tree, { source: 'dev --config', lineOf: file.lineOf });
-  warn(log, [...notes, ...file.warnings]);
+  for (const problem of [...notes, ...file.warnings].slice(0, MAX_WARNINGS)) {
+    log.write({ level: 'warn', event: 'config', message: formatProblem(problem) });
+  }
 }
 
 /** Undefined unless what runs is the sample. */

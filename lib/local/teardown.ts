@@ -14,15 +14,4 @@ export class Teardown {
   async close(): Promise<void> {
     for (const part of this.parts.splice(0).reverse()) await part.close();
   }
-
-  /** A start that fails half way leaves nothing running. */
-  static async guard<T>(start: (teardown: Teardown) => Promise<T>): Promise<T> {
-    const teardown = new Teardown();
-    try {
-      return await start(teardown);
-    } catch (error) {
-      await teardown.close();
-      throw error;
-    }
-  }
 }

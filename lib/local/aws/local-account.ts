@@ -1,7 +1,7 @@
 import { devNull } from 'node:os';
 
-export const LOCAL_REGION = 'us-east-1';
-export const LOCAL_CREDENTIALS = { accessKeyId: 'local', secretAccessKey: 'local' };
+const LOCAL_REGION = 'us-east-1';
+const LOCAL_CREDENTIALS = { accessKeyId: 'local', secretAccessKey: 'local' };
 
 export const LOCAL_NAME = 'local';
 export const LOCAL_PARTS = {

@@ -6,7 +6,6 @@ import { writeDeploymentParameter } from '../../store/deployment-parameter.ts';
 import { bundleOf } from '../bundles.ts';
 import type { LogSink } from '../child-output.ts';
 import { startDynamoDbServer } from './dynamodb-server.ts';
-import type { FunctionSpec } from '../lambda/function-instance.ts';
 import { startLambdaServer, type LambdaServer } from '../lambda/lambda-server.ts';
 import { enterLocalAccount, LOCAL_NAME, LOCAL_PARTS, localClientConfig } from './local-account.ts';
 import { LogFile } from '../state/log-file.ts';
@@ -43,7 +42,11 @@ export interface Services {
   readonly sink: LogSink;
 }
 
-function environmentOf(options: ServiceOptions, dynamodb: StandIn, ssm: StandIn) {
+function environmentOf(
+  options: ServiceOptions,
+  dynamodb: StandIn,
+  ssm: StandIn,
+): NodeJS.ProcessEnv {
   return {
     ...enterLocalAccount({ ...process.env }),
     AWS_ENDPOINT_URL_DYNAMODB: dynamodb.url,
@@ -56,16 +59,6 @@ function environmentOf(options: ServiceOptions, dynamodb: StandIn, ssm: StandIn)
     RADGATE_CONCURRENCY: String(options.instances),
     ...options.environment,
   };
-}
-
-function functionsOf(concurrency: number, environment: NodeJS.ProcessEnv): FunctionSpec[] {
-  return Object.entries(TIMEOUTS_MS).map(([name, timeoutMs]) => ({
-    name,
-    bundle: bundleOf(name),
-    timeoutMs,
-    concurrency,
-    environment,
-  }));
 }
 
 export async function startServices(
@@ -91,7 +84,13 @@ export async function startServices(
   await writeDeploymentParameter(createSsm(localClientConfig(ssm.url)), LOCAL_NAME, LOCAL_PARTS);
 
   const environment = environmentOf(options, dynamodb, ssm);
-  const functions = functionsOf(options.instances, environment);
+  const functions = Object.entries(TIMEOUTS_MS).map(([name, timeoutMs]) => ({
+    name,
+    bundle: bundleOf(name),
+    timeoutMs,
+    concurrency: options.instances,
+    environment,
+  }));
   const lambda = teardown.add(await startLambdaServer({ functions, sink, hook }));
   return { paths, dynamodb, ssm, lambda, stream, environment, sink };
 }

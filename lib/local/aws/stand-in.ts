@@ -25,8 +25,6 @@ export type Fault = 'throttle' | 'deny' | 'fail' | 'hang' | 'reset' | 'lose-repl
 export type Hook = (call: Call) => Fault | undefined | Promise<Fault | undefined>;
 
 export interface StandInOptions {
-  /** Default: a free one. */
-  readonly port?: number;
   readonly hook?: Hook;
 }
 
@@ -94,16 +92,21 @@ function readBody(request: IncomingMessage, use: (body: Buffer | undefined) => v
   request.on('end', () => use(length <= MAX_BODY_OCTETS ? Buffer.concat(chunks) : undefined));
 }
 
-async function dispatch(api: Api, call: Call, response: ServerResponse, hook?: Hook) {
+async function dispatch(
+  api: Api,
+  call: Call,
+  response: ServerResponse,
+  hook?: Hook,
+): Promise<void> {
   try {
     const fault = hook && (await hook(call));
     if (fault === 'throttle') throw api.throttled;
     if (fault === 'deny') throw new ApiError('AccessDeniedException', 'No policy allows this');
     if (fault === 'fail') throw api.failed;
     if (fault === 'hang') return;
-    if (fault === 'reset') response.destroy();
     if (fault === 'lose-reply') response.end = () => response.destroy();
-    if (fault !== 'reset') await api.answer(call, response);
+    if (fault === 'reset') response.destroy();
+    else await api.answer(call, response);
   } catch (error) {
     sendError(response, error instanceof ApiError ? error : api.failed);
   }
@@ -116,7 +119,7 @@ export async function startStandIn(
 ): Promise<StandIn> {
   // Closing an idle connection races with its next call, and an Invoke is not sent twice.
   server.keepAliveTimeout = KEEP_ALIVE_MS;
-  server.listen({ port: options.port ?? 0, host: LOOPBACK });
+  server.listen({ port: 0, host: LOOPBACK });
   await once(server, 'listening');
 
   const standIn: StandIn = {

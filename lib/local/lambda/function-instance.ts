@@ -37,8 +37,7 @@ export class FunctionInstance {
     private readonly spec: FunctionSpec,
     private readonly sink: LogSink,
   ) {
-    const words = [bundleOf('runtime'), spec.bundle, String(spec.timeoutMs)];
-    this.child = spawn(process.execPath, words, {
+    this.child = spawn(process.execPath, [bundleOf('runtime'), spec.bundle], {
       env: { ...spec.environment, AWS_LAMBDA_FUNCTION_NAME: spec.name },
       stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
     });
@@ -73,7 +72,7 @@ export class FunctionInstance {
     });
   }
 
-  stop(cause = functionError('Runtime.ExitError', 'The instance was stopped')): void {
+  stop(cause = functionError('Runtime.ExitError', 'This copy of the function was stopped')): void {
     this.isAlive = false;
     this.child.kill('SIGKILL');
     this.finish?.(cause);

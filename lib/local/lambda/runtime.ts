@@ -1,14 +1,13 @@
-// The program that a local function instance runs: `runtime BUNDLE TIMEOUT_MS`. It does the job of
-// Lambda's Node.js runtime.
-import { randomUUID } from 'node:crypto';
+// The program that a local function instance runs: `runtime BUNDLE`. It does the job of Lambda's
+// Node.js runtime, but passes no context, since no handler takes one.
 import { Socket } from 'node:net';
 import { pathToFileURL } from 'node:url';
 import { errorMessage } from '../../log/error-message.ts';
 import { CHANNEL_DESCRIPTOR, FrameKind, readFrames, writeFrame } from './frames.ts';
 
-type Handler = (event: unknown, context: object) => Promise<unknown>;
+type Handler = (event: unknown) => Promise<unknown>;
 
-const [bundle = '', timeoutMs = ''] = process.argv.slice(2);
+const [bundle = ''] = process.argv.slice(2);
 
 // Ctrl-C reaches the whole process group. Logins in flight finish before the parent ends this.
 process.on('SIGINT', () => {});
@@ -26,15 +25,9 @@ function reply(kind: number, value: unknown): void {
 }
 
 async function invoke(event: unknown): Promise<void> {
-  const deadline = Date.now() + Number(timeoutMs);
-  const context = {
-    functionName: process.env.AWS_LAMBDA_FUNCTION_NAME,
-    awsRequestId: randomUUID(),
-    getRemainingTimeInMillis: () => deadline - Date.now(),
-  };
   const { handler } = await loading;
   try {
-    reply(FrameKind.Result, await handler(event, context));
+    reply(FrameKind.Result, await handler(event));
   } catch (error) {
     const errorType = error instanceof Error ? error.name : typeof error;
     const failure = { errorType, errorMessage: errorMessage(error) };

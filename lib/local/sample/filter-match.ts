@@ -46,7 +46,8 @@ function compares(kind: number, value: string, assertion: Element): boolean {
 
 /** Undefined is LDAP's third truth value, which an extensible match has here. */
 export function matches(filter: Element, attributes: Entry['attributes']): boolean | undefined {
-  const parts = () => childrenOf(filter).map((part) => matches(part, attributes));
+  const parts = (): (boolean | undefined)[] =>
+    childrenOf(filter).map((part) => matches(part, attributes));
   switch (filter.tag) {
     case Kind.And:
     case Kind.Or: {

@@ -1,7 +1,7 @@
 // One connection to the read-only sample directory (RFC 4511): simple bind and search.
 import { normalizeDn } from '../../ldap/dn.ts';
 import { childrenOf, encode, Tag, textOf, type Element } from './ber.ts';
-import { ENTRIES, READER, type Entry } from './entries.ts';
+import { ENTRIES, READER, SUFFIX, type Entry } from './entries.ts';
 import { matches } from './filter-match.ts';
 
 const Operation = {
@@ -27,7 +27,7 @@ const CONSTRUCTED = 0x20;
 
 const ROOT: Entry = {
   dn: '',
-  attributes: { objectClass: ['top'], namingContexts: [ENTRIES[0]?.dn ?? ''] },
+  attributes: { objectClass: ['top'], namingContexts: [SUFFIX] },
 };
 
 function result(tag: number, code: number, message = ''): Buffer {
