@@ -16,12 +16,12 @@ export interface Expiry {
 type Place = readonly [path: Path, text: string | undefined];
 
 /** Thousands of clients may have the same authority, which is then read and reported once. */
-function distinct(places: readonly Place[]): (readonly [path: string, text: string])[] {
+function distinct(places: readonly Place[]): [text: string, path: string][] {
   const paths = new Map<string, string>();
   for (const [path, text] of places) {
     if (text !== undefined && !paths.has(text)) paths.set(text, formatPath(path));
   }
-  return [...paths].map(([text, path]) => [path, text]);
+  return [...paths];
 }
 
 function trustPlaces(configuration: Configuration, key: 'CACertificate' | 'CRL'): Place[] {
@@ -50,7 +50,7 @@ export function certificatesInUse(configuration: Configuration): Expiry[] {
     [['RemoteServers', server.Name, 'ClientCertificate'], server.ClientCertificate],
   ]);
   return distinct([...shown, ...trustPlaces(configuration, 'CACertificate'), ...ofServers])
-    .flatMap(([path, text]) =>
+    .flatMap(([text, path]) =>
       latestOfEach(readCertificates(text) ?? []).map((certificate) => ({
         path,
         subject: printable(describeCertificate(certificate)),
@@ -68,7 +68,7 @@ export async function outdatedLists(
   const places = distinct(trustPlaces(configuration, 'CRL'));
   if (places.length === 0) return [];
   const { readRevocationLists } = await import('../certificates/revocation-list.ts');
-  return places.flatMap(([path, text]) =>
+  return places.flatMap(([text, path]) =>
     (readRevocationLists(text) ?? []).flatMap(({ issuer, nextUpdate: notAfter }) =>
       notAfter && notAfter.getTime() < nowMs ? { path, subject: printable(issuer), notAfter } : [],
     ),

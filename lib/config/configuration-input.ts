@@ -1,4 +1,4 @@
-import type { CollectionName, Property, PropertyTable } from './schema/property.ts';
+import type { CollectionName, Property, PropertyTable, ValueOf } from './schema/property.ts';
 import type { COLLECTIONS, FILENAME, ROOT } from './schema/schema.ts';
 
 type OneOrMany<T> = T | readonly T[];
@@ -9,17 +9,10 @@ interface InputOfKind {
   interval: string | 0;
   list: readonly string[];
   pairs: Readonly<Record<string, OneOrMany<string | number>>>;
+  several: OneOrMany<string>;
 }
 
-type InputOf<P extends Property> = P extends { choices: readonly (infer Choice)[] }
-  ? P['kind'] extends 'choices'
-    ? readonly Choice[]
-    : Choice
-  : P extends { several: true }
-    ? OneOrMany<string>
-    : P['kind'] extends keyof InputOfKind
-      ? InputOfKind[P['kind']]
-      : string;
+type InputOf<P extends Property> = ValueOf<P, InputOfKind>;
 
 type Input<T extends PropertyTable> = {
   readonly [K in keyof T as T[K] extends { required: true } ? K : never]: InputOf<T[K]>;

@@ -1,10 +1,5 @@
-import {
-  type CollectionName,
-  defaultOf,
-  intervalMs,
-  type Property,
-  type PropertyTable,
-} from './schema/property.ts';
+import { defaultOf, intervalMs } from './schema/property.ts';
+import type { CollectionName, Property, PropertyTable, ValueOf } from './schema/property.ts';
 import { COLLECTION_NAMES, COLLECTIONS, ROOT } from './schema/schema.ts';
 import { flattenPairs, isPairs, type Properties, type Tree, type Value } from './tree.ts';
 
@@ -21,17 +16,8 @@ interface TypeOfKind {
   interval: number;
   list: readonly string[];
   pairs: PairList;
+  several: readonly string[];
 }
-
-type TypeOf<P extends Property> = P extends { choices: readonly (infer Choice)[] }
-  ? P['kind'] extends 'choices'
-    ? readonly Choice[]
-    : Choice
-  : P extends { several: true }
-    ? readonly string[]
-    : P['kind'] extends keyof TypeOfKind
-      ? TypeOfKind[P['kind']]
-      : string;
 
 type AlwaysSet =
   | { default: unknown }
@@ -40,8 +26,8 @@ type AlwaysSet =
   | { kind: 'list' | 'choices' | 'pairs' };
 
 type Resolved<T extends PropertyTable> = {
-  readonly [K in keyof T as T[K] extends AlwaysSet ? K : never]: TypeOf<T[K]>;
-} & { readonly [K in keyof T as T[K] extends AlwaysSet ? never : K]?: TypeOf<T[K]> };
+  readonly [K in keyof T as T[K] extends AlwaysSet ? K : never]: ValueOf<T[K], TypeOfKind>;
+} & { readonly [K in keyof T as T[K] extends AlwaysSet ? never : K]?: ValueOf<T[K], TypeOfKind> };
 
 type ObjectIn<C extends CollectionName> = { readonly Name: string } & Resolved<
   (typeof COLLECTIONS)[C]
@@ -66,6 +52,12 @@ export type Configuration = Resolved<typeof ROOT> & {
 
 export function findByName<T>(objects: Named<T>, name: string | undefined): T | undefined {
   return name === undefined ? undefined : objects.get(name.toLowerCase());
+}
+
+/** The service that checks a client's logins, unless a script chooses another. */
+export function serviceOf(client: Client, configuration: Configuration): Service | undefined {
+  const name = client.AuthenticationService ?? configuration.DefaultAuthenticationService;
+  return findByName(configuration.Services, name);
 }
 
 /** Equal for services that ask the same servers, in whatever order and spelling. */

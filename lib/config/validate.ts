@@ -54,7 +54,12 @@ function checkReference(path: Path, name: string, to: CollectionName, context: C
   context.problems.error(path, `${quoted(name)} is not in /Radius/${to}${hint}`);
 }
 
-function checkList(path: Path, names: readonly string[], to: CollectionName, context: Context) {
+function checkList(
+  path: Path,
+  names: readonly string[],
+  to: CollectionName,
+  context: Context,
+): void {
   const seen = new Set<string>();
   for (const name of names) {
     if (seen.has(name.toLowerCase())) context.problems.error(path, `lists ${quoted(name)} twice`);
@@ -64,7 +69,7 @@ function checkList(path: Path, names: readonly string[], to: CollectionName, con
 }
 
 function checkValue(path: Path, property: Property, value: Value, context: Context): void {
-  const { dictionary, problems } = context;
+  const { dictionary, rules, problems } = context;
   if (property.kind === 'list' && property.to && isList(value)) {
     checkList(path, value, property.to, context);
   }
@@ -75,13 +80,17 @@ function checkValue(path: Path, property: Property, value: Value, context: Conte
   if (fault) problems.error(path, fault);
   if (fault || typeof value !== 'string') return;
   if (property.kind === 'reference') checkReference(path, value, property.to, context);
-  if (property.kind === 'secret')
-    checkSecret(path, { ...property, value }, context.rules, problems);
+  if (property.kind === 'secret') checkSecret(path, { ...property, value }, rules, problems);
   const doubt = textDoubt(property, value);
   if (doubt) problems.warn(path, doubt);
 }
 
-function checkValues(path: Path, table: PropertyTable, written: Properties, context: Context) {
+function checkValues(
+  path: Path,
+  table: PropertyTable,
+  written: Properties,
+  context: Context,
+): void {
   for (const [name, value] of Object.entries(written)) {
     const property = table[name];
     if (property) checkValue([...path, name], property, value, context);

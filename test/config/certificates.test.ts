@@ -8,13 +8,13 @@ import { after, test } from 'node:test';
 import fc from 'fast-check';
 import { pemBlocks } from '../../lib/certificates/pem.ts';
 import { certificatesInUse, outdatedLists } from '../../lib/config/certificates-in-use.ts';
-import { formatProblem } from '../../lib/config/problems.ts';
 import { validateFile } from '../../lib/config/validate-file.ts';
 import { validate } from '../../lib/config/validate.ts';
 import { exportYaml } from '../../lib/config/writing/export-yaml.ts';
 import { Certified } from '../support/authority.ts';
 import { configurationOf } from '../support/configuration.ts';
 import { CLIENT_SECRET, sample } from '../support/store.ts';
+import { lines, testErrors, testWarnings } from './findings.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'radgate-'));
 after(() => rmSync(folder, { recursive: true }));
@@ -34,7 +34,6 @@ const encrypted = (type) =>
     passphrase: 'word',
   });
 
-const lines = (problems) => problems.map((problem) => formatProblem(problem));
 const wifi = ({ certificate = {}, profile = {}, server = {}, service = {} }) =>
   sample(server, {
     Certificates: { radius: { ...own.settings, ...certificate } },
@@ -69,7 +68,7 @@ const besideUsers = (CACertificate, client) => ({
 });
 const presenting = (more) => sample({ ClientCertificate: own.pem, ClientKey: own.key, ...more });
 
-const ERRORS: [object, RegExp][] = [
+testErrors([
   [showing({ PrivateKey: root.key }), /PrivateKey: does not fit/],
   [showing({ PrivateKey: encrypted('pkcs8') }), /is encrypted/],
   [showing({ PrivateKey: encrypted('sec1') }), /PrivateKey: is encrypted/],
@@ -94,17 +93,9 @@ const ERRORS: [object, RegExp][] = [
   [{ ...radsec({}), RadSecCertificate: '' }, /RadSecCertificate: is required/],
   [presenting({ UseSSL: false }), /ClientCertificate: .*no TLS/],
   [presenting({ ClientKey: root.key }), /ClientKey: does not fit/],
-];
+]);
 
-for (const [written, message] of ERRORS) {
-  test(`one error: ${message.source}`, () => {
-    const errors = lines(validate(written).errors);
-    assert.equal(errors.length, 1, errors.join('\n'));
-    assert.match(errors[0], message);
-  });
-}
-
-const WARNINGS: [object, RegExp][] = [
+testWarnings([
   [showing(expired.settings), /has expired, on \d{4}/],
   [showing(root.issueNamed('a', 'DNS:a.example.org').settings), /lacks .* serverAuth/],
   [
@@ -123,16 +114,7 @@ const WARNINGS: [object, RegExp][] = [
     /MS-CHAPv2 first, which ldap1 cannot check/,
   ],
   [wifi({ service: { OneTimeCode: 'Appended' } }), /cannot carry the one-time code/],
-];
-
-for (const [written, message] of WARNINGS) {
-  test(`one warning: ${message.source}`, () => {
-    const { errors, warnings } = validate(written);
-    assert.deepEqual(errors, []);
-    assert.equal(warnings.length, 1, lines(warnings).join('\n'));
-    assert.match(lines(warnings)[0], message);
-  });
-}
+]);
 
 test('sound set-ups get no word, and their export reads back the same', () => {
   for (const written of [

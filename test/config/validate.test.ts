@@ -3,16 +3,15 @@ import { test } from 'node:test';
 import { rootCertificates } from 'node:tls';
 import fc from 'fast-check';
 import { formatOf } from '../../lib/config/format.ts';
-import { formatProblem } from '../../lib/config/problems.ts';
 import { COLLECTIONS } from '../../lib/config/schema/schema.ts';
 import { documentOf } from '../../lib/config/tree.ts';
 import { validate } from '../../lib/config/validate.ts';
 import { Variable } from '../../lib/engine/environment.ts';
 import { configurationOf, validTree } from '../support/configuration.ts';
 import { CLIENT_SECRET, sample } from '../support/store.ts';
+import { lines, testErrors, testWarnings } from './findings.ts';
 
 const [PEM] = rootCertificates;
-const lines = (problems) => problems.map((problem) => formatProblem(problem));
 const client = (properties) => ({
   IPAddress: '192.0.2.1',
   SharedSecret: CLIENT_SECRET,
@@ -51,7 +50,7 @@ function byRealm(other, staff) {
   );
 }
 
-const ERRORS: [object, RegExp][] = [
+testErrors([
   [sample({ Hostnam: 'x' }), /ldap1: unknown property Hostnam; did you mean HostName\?/],
   [sample({ 'Host Name': 'x' }), /unknown property; did you mean HostName\?/],
   [sample({ Port2: 1 }), /unknown property; did you mean Port\?/],
@@ -153,17 +152,9 @@ const ERRORS: [object, RegExp][] = [
   [withScript({ Filename: 'a.tcl' }), /only in a file or the shell/],
   [withScript({ Filename: 'a.tcl', Source: 'set a 1' }), /together with Source/],
   [sample({}, { Dictionaries: { d: { Source: '\nATTRIBUTE Broken' } } }), /d\/Source: line 2/],
-];
+]);
 
-for (const [written, message] of ERRORS) {
-  test(`one error: ${message.source}`, () => {
-    const errors = lines(validate(written).errors);
-    assert.equal(errors.length, 1, errors.join('\n'));
-    assert.match(errors[0], message);
-  });
-}
-
-const WARNINGS: [object, RegExp][] = [
+testWarnings([
   [sample({ UseSSL: false }), /without TLS/],
   [sample({ Port: 389 }), /Port: does not usually go/],
   [sample({ BindName: '', BindPassword: '' }), /anonymous/],
@@ -211,16 +202,7 @@ const WARNINGS: [object, RegExp][] = [
   [sample({}, { UserGroups: { ops: { LDAPGroup: 'cn=ops' } } }), /until a service lists it/],
   [sample({}, { Clients: null }), /no client yet/],
   [{ Clients: { vpn: client({}) } }, /no service yet/],
-];
-
-for (const [written, message] of WARNINGS) {
-  test(`one warning: ${message.source}`, () => {
-    const { errors, warnings } = validate(written);
-    assert.deepEqual(errors, []);
-    assert.equal(warnings.length, 1, lines(warnings).join('\n'));
-    assert.match(lines(warnings)[0], message);
-  });
-}
+]);
 
 test('the same servers in another spelling are no reason to warn of a realm', () => {
   const written = byRealm(

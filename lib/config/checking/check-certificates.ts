@@ -49,14 +49,10 @@ function checkKey(
   if (fault) problems.error(path, fault);
 }
 
-function checkOrder(
-  path: Path,
-  [own, ...others]: readonly X509Certificate[],
-  problems: Problems,
-): void {
+function checkOrder(path: Path, chain: readonly X509Certificate[], problems: Problems): void {
+  const [own, ...others] = chain;
   if (own === undefined) return;
   const advice = "put the server's own certificate first, and after each the one that issued it";
-  const chain = [own, ...others];
   if (own.ca && others.some((other) => other.subject !== own.subject && other.checkIssued(own))) {
     problems.error(path, `has its chain out of order; ${advice}`);
   } else if (others.some((issuer, index) => !chain[index]?.checkIssued(issuer))) {
@@ -118,16 +114,14 @@ function checkLists(
 }
 
 function checkTrust(owner: Path, { CACertificate, CRL }: Trusting, problems: Problems): void {
-  const [path, listPath] = [
-    [...owner, 'CACertificate'],
-    [...owner, 'CRL'],
-  ];
+  const path = [...owner, 'CACertificate'];
+  const listPath = [...owner, 'CRL'];
   const authorities = datedCertificates(path, CACertificate, problems);
   if (authorities.length > 0 && !authorities.some((it) => it.ca)) {
     problems.warn(path, "holds no authority's certificate; give that of the issuer");
   }
-  if (CRL !== undefined && !problems.hasError(listPath))
-    checkLists(listPath, CRL, authorities, problems);
+  if (CRL === undefined || problems.hasError(listPath)) return;
+  checkLists(listPath, CRL, authorities, problems);
 }
 
 export function checkCertificates(configuration: Configuration, problems: Problems): void {

@@ -1,11 +1,11 @@
 import type { Configuration, EapProfile, RemoteServer, Service } from '../configuration.ts';
-import { findByName } from '../configuration.ts';
+import { findByName, serviceOf } from '../configuration.ts';
 import type { Path, Problems } from '../problems.ts';
 
 function checkProfile(profile: EapProfile, problems: Problems): void {
   const at = (key: string): Path => ['EAPProfiles', profile.Name, key];
-  if (['Methods', 'InnerMethods', 'CACertificate'].some((key) => problems.hasError(at(key))))
-    return;
+  const isFaulty = (key: string): boolean => problems.hasError(at(key));
+  if (['Methods', 'InnerMethods', 'CACertificate'].some(isFaulty)) return;
   if (profile.Methods.includes('TLS') && profile.CACertificate === undefined) {
     problems.error(at('CACertificate'), "is required with TLS: who may issue users' certificates");
   }
@@ -54,15 +54,12 @@ function mismatches(profile: EapProfile, service: Service, configuration: Config
 }
 
 export function checkEap(configuration: Configuration, problems: Problems): void {
-  const { Clients, DefaultAuthenticationService, EAPProfiles, Services } = configuration;
+  const { Clients, EAPProfiles } = configuration;
   for (const profile of EAPProfiles.values()) checkProfile(profile, problems);
   const seen = new Set<string>();
   for (const client of Clients.values()) {
     const profile = findByName(EAPProfiles, client.EAPProfile);
-    const service = findByName(
-      Services,
-      client.AuthenticationService ?? DefaultAuthenticationService,
-    );
+    const service = serviceOf(client, configuration);
     if (!profile || !service || seen.has(`${profile.Name}/${service.Name}`)) continue;
     seen.add(`${profile.Name}/${service.Name}`);
     for (const mismatch of mismatches(profile, service, configuration)) {

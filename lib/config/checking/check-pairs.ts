@@ -28,48 +28,43 @@ const PROTOCOL_ATTRIBUTES = new Set<number>([
   AttributeType.MessageAuthenticator,
 ]);
 
+const SECRET_VALUE = 'is a secret, which the table may not hold; map it from the directory instead';
+
 interface Finding {
   readonly error?: string;
   readonly warning?: string;
 }
 
-function findAttribute(
-  name: string,
-  dictionary: Dictionary,
-  shown: string,
-): AttributeName | Finding {
+/** The attribute, or why the name stands for none. */
+type Found = AttributeName | string;
+
+function findAttribute(name: string, dictionary: Dictionary, shown: string): Found {
   const found = dictionary.find(name);
   if (found) return found;
   const untagged = dictionary.find(name.replace(/:\d+$/, ''));
-  if (untagged) return { error: `${untagged.definition.name} cannot have that tag` };
+  if (untagged) return `${untagged.definition.name} cannot have that tag`;
   const hint = suggestion(name, dictionary.names()) || '; define it in /Radius/Dictionaries';
-  return { error: `${shown} is not a RADIUS attribute in the dictionary${hint}` };
+  return `${shown} is not a RADIUS attribute in the dictionary${hint}`;
 }
 
-function findReplyAttribute(name: string, dictionary: Dictionary, shown: string) {
+function findReplyAttribute(name: string, dictionary: Dictionary, shown: string): Found {
   const found = findAttribute(name, dictionary, shown);
-  if (!('definition' in found)) return found;
+  if (typeof found === 'string') return found;
   const { vendor, type } = found.definition;
   if (vendor !== 0 || !PROTOCOL_ATTRIBUTES.has(type)) return found;
-  return { error: `${found.definition.name} belongs to the protocol and cannot be set` };
+  return `${found.definition.name} belongs to the protocol and cannot be set`;
 }
 
 function checkGroupAttribute(name: string, value: string, dictionary: Dictionary): Finding {
   const found = findReplyAttribute(name, dictionary, quoted(name));
-  if (!('definition' in found)) return found;
-  if (found.definition.secret) {
-    return {
-      error: 'is a secret, which the table may not hold; map it from the directory instead',
-    };
-  }
+  if (typeof found === 'string') return { error: found };
+  if (found.definition.secret) return { error: SECRET_VALUE };
   const attribute = makeAttribute(found, value);
-  if (!('fault' in attribute)) {
-    const mark = pasteMark(value) ?? (/[“”„]/.test(value) ? 'has curly quotes' : undefined);
-    return {
-      warning: mark ? `${mark}, which are sent as part of the value` : doubtAbout(attribute),
-    };
+  if ('fault' in attribute) {
+    return { error: mayHoldSecret(value) ? 'has a value that does not fit it' : attribute.fault };
   }
-  return { error: mayHoldSecret(value) ? 'has a value that does not fit it' : attribute.fault };
+  const mark = pasteMark(value) ?? (/[“”„]/.test(value) ? 'has curly quotes' : undefined);
+  return { warning: mark ? `${mark}, which are sent as part of the value` : doubtAbout(attribute) };
 }
 
 function checkMapping(of: PairsOf, name: string, target: string, dictionary: Dictionary): Finding {
@@ -84,11 +79,11 @@ function checkMapping(of: PairsOf, name: string, target: string, dictionary: Dic
   }
   if (of === 'reply') {
     const found = findReplyAttribute(target, dictionary, shown);
-    return 'definition' in found ? {} : found;
+    return typeof found === 'string' ? { error: found } : {};
   }
   if (target.toLowerCase() === 'user-group') return {};
   const found = findAttribute(target, dictionary, shown);
-  if (!('definition' in found)) return found;
+  if (typeof found === 'string') return { error: found };
   if (!found.definition.secret) return {};
   return { error: `${found.definition.name} is a secret, which check items never see` };
 }

@@ -2,7 +2,7 @@ import { MAX_PARAMETERS, MAX_SECRET_OCTETS } from '../schema/limits.ts';
 import type { Path, Problems } from '../problems.ts';
 import type { SecretFolder } from '../schema/property.ts';
 import { isReference, parameterOf } from '../secret-reference.ts';
-import { secretsOf } from '../tree-secrets.ts';
+import { clearSecretsOf, countDistinct } from '../tree-secrets.ts';
 import type { Tree } from '../tree.ts';
 import { BACKSLASH_ADVICE, formatCount, pasteMark } from '../wording.ts';
 
@@ -76,8 +76,7 @@ export function checkSecret(
 }
 
 export function checkSecretCount(tree: Tree, problems: Problems): void {
-  const clear = secretsOf(tree).filter(({ value }) => !isReference(value));
-  const { size } = new Set(clear.map(({ folder, value }) => `${folder}/${value}`));
+  const size = countDistinct(clearSecretsOf(tree));
   if (size < MAX_PARAMETERS) return;
   const limit = `Parameter Store's standard tier holds ${formatCount(MAX_PARAMETERS)} parameters in a region`;
   problems.error(

@@ -1,4 +1,5 @@
-import { type Configuration, findByName, type Service, serversKey } from '../configuration.ts';
+import type { Configuration, Service } from '../configuration.ts';
+import { findByName, serversKey, serviceOf } from '../configuration.ts';
 import type { Problems } from '../problems.ts';
 
 const CHOOSES_SERVICE = /Authentication-Service/i;
@@ -27,21 +28,23 @@ function checkCode(
 
 /** Only the service that authenticates asks for a code. */
 function checkAuthorizers(configuration: Configuration, problems: Problems): void {
-  const { Clients, DefaultAuthenticationService, DefaultAuthorizationService, Services } =
-    configuration;
-  const choices = [
-    { by: '/Radius', first: DefaultAuthenticationService, second: DefaultAuthorizationService },
-    ...[...Clients.values()].map((client) => ({
-      by: `client ${client.Name}`,
-      first: client.AuthenticationService ?? DefaultAuthenticationService,
-      second: client.AuthorizationService,
-    })),
-  ];
-  const authenticating = new Set(choices.map(({ first }) => findByName(Services, first)));
+  const { Clients, Services } = configuration;
+  const defaults = {
+    by: '/Radius',
+    first: findByName(Services, configuration.DefaultAuthenticationService),
+    second: configuration.DefaultAuthorizationService,
+  };
+  const ofClients = [...Clients.values()].map((client) => ({
+    by: `client ${client.Name}`,
+    first: serviceOf(client, configuration),
+    second: client.AuthorizationService,
+  }));
+  const choices = [defaults, ...ofClients];
+  const authenticating = new Set(choices.map(({ first }) => first));
   for (const { by, first, second } of choices) {
     const authorizer = findByName(Services, second);
     if (!authorizer || authorizer.OneTimeCode === 'None') continue;
-    const isAsked = (findByName(Services, first)?.OneTimeCode ?? 'None') !== 'None';
+    const isAsked = first !== undefined && first.OneTimeCode !== 'None';
     const path = ['Services', authorizer.Name, 'OneTimeCode'];
     if ((isAsked && authenticating.has(authorizer)) || problems.hasError(path)) continue;
     const advice = 'set it on the service that authenticates';
@@ -55,12 +58,13 @@ function checkAuthorizers(configuration: Configuration, problems: Problems): voi
 /** Of a client's service that /Radius's script replaces, only the UserGroups still hold. */
 function checkReplaceable(configuration: Configuration, problems: Problems): void {
   const { Clients, IncomingScript, Scripts, Services } = configuration;
-  if (!CHOOSES_SERVICE.test(findByName(Scripts, IncomingScript)?.Source ?? '')) return;
+  const source = findByName(Scripts, IncomingScript)?.Source ?? '';
+  if (Services.size < 2 || !CHOOSES_SERVICE.test(source)) return;
   const haveOtherServers = new Set([...Services.values()].map(serversKey)).size > 1;
   const named = [...Clients.values()].flatMap(
     (it) => findByName(Services, it.AuthenticationService) ?? [],
   );
-  for (const service of Services.size > 1 ? new Set(named) : []) {
+  for (const service of new Set(named)) {
     const warn = (consequence: string): void =>
       problems.warn(
         ['Services', service.Name],
@@ -77,13 +81,10 @@ function checkReplaceable(configuration: Configuration, problems: Problems): voi
 
 /** A code that nobody is asked for looks like a second factor, and is none. */
 function checkCodesInUse(configuration: Configuration, problems: Problems): void {
-  const { Clients, DefaultAuthenticationService, Scripts, Services } = configuration;
+  const { Clients, Scripts, Services } = configuration;
   const sources = [...Scripts.values()].map(({ Source }) => Source);
   if (sources.some((source) => CHOOSES_SERVICE.test(source))) return;
-  const names = [...Clients.values()].map(
-    (it) => it.AuthenticationService ?? DefaultAuthenticationService,
-  );
-  const inUse = new Set(names.map((name) => findByName(Services, name)));
+  const inUse = new Set([...Clients.values()].map((client) => serviceOf(client, configuration)));
   for (const service of Services.values()) {
     const path = ['Services', service.Name, 'OneTimeCode'];
     if (service.OneTimeCode === 'None' || inUse.has(service) || problems.hasError(path)) continue;

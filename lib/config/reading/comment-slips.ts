@@ -1,6 +1,5 @@
 // Comments where none was meant, or where the format has none. They show as some other fault.
-import type { LineFinder, Problem } from '../problems.ts';
-import { formatPath } from '../problems.ts';
+import { formatPath, type LineFinder, type Problem } from '../problems.ts';
 import { secretsOf } from '../tree-secrets.ts';
 import type { Tree } from '../tree.ts';
 

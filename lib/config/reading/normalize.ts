@@ -34,10 +34,8 @@ class TreeReader {
   read(written: unknown): Tree {
     const entries = entriesOf(written)?.filter(([key]) => !IGNORED_KEY.test(key));
     if (!entries) {
-      this.problems.error(
-        [],
-        'must be a map with keys such as Clients, Services and RemoteServers',
-      );
+      const shape = 'a map with keys such as Clients, Services and RemoteServers';
+      this.problems.error([], `must be ${shape}`);
       return EMPTY_TREE;
     }
     const fields = this.fields([], entries, [...Object.keys(ROOT), ...COLLECTION_NAMES]);
@@ -116,19 +114,21 @@ class TreeReader {
       this.problems.error([...path, 'Name'], "differs from the object's key; leave it out");
     }
     const properties = this.withSource(path, table, this.properties(path, table, fields));
-    const protocol = this.problems.hasError([...path, 'Protocol'])
-      ? ''
-      : (properties.Protocol ?? 'udp');
-    for (const [key, property] of Object.entries(table)) {
-      const isRequired = property.required ?? property.requiredFor === protocol;
-      if (!isRequired || key in properties) continue;
-      if (this.problems.hasError([...path, key])) continue;
-      if (key === 'Source' && this.problems.hasError([...path, 'Filename'])) continue;
-      this.problems.error([...path, key], `is required. ${property.help}`);
-    }
+    this.reportMissing(path, table, properties);
     if (Buffer.byteLength(JSON.stringify(properties)) <= MAX_OBJECT_OCTETS) return properties;
     this.problems.error(path, `is larger than ${formatCount(MAX_OBJECT_OCTETS)} bytes; split it`);
     return {};
+  }
+
+  private reportMissing(path: Path, table: PropertyTable, properties: Properties): void {
+    const isFaulty = (key: string): boolean => this.problems.hasError([...path, key]);
+    const protocol = isFaulty('Protocol') ? '' : (properties.Protocol ?? 'udp');
+    for (const [key, property] of Object.entries(table)) {
+      const isRequired = property.required === true || property.requiredFor === protocol;
+      if (!isRequired || key in properties || isFaulty(key)) continue;
+      if (key === 'Source' && isFaulty('Filename')) continue;
+      this.problems.error([...path, key], `is required. ${property.help}`);
+    }
   }
 
   /** Replaces Filename by the Source that it stands for. */

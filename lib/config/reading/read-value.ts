@@ -58,15 +58,21 @@ function readSecret(text: string, isKey: boolean): string {
   return isKey ? bareKey(text) : text;
 }
 
+/** The members of a list, or the parts of a text, that are not blank. `shape` says what is taken. */
+function readTexts(written: unknown, separator: RegExp, shape: string): string[] | Refused {
+  const members = membersOf(written) ?? textOf(written)?.split(separator);
+  const texts = members?.filter((member) => !isBlank(member)).map(textOf);
+  if (!texts?.every((text) => text !== undefined)) return new Refused(`must be ${shape}`);
+  return texts.length > MAX_LIST_ENTRIES ? TOO_MANY_ENTRIES : texts;
+}
+
 function readList(written: unknown, ordered: boolean): string[] | Refused | undefined {
   if (ordered && written instanceof Set && written.size > 1) {
     return new Refused('is a set, which keeps no order; use a list, or names with commas between');
   }
-  const members = membersOf(written) ?? textOf(written)?.split(/[,\n]/);
-  const texts = members?.filter((member) => !isBlank(member)).map((one) => textOf(one)?.trim());
-  if (!texts?.every((text) => text !== undefined)) return new Refused('must be a list of names');
-  if (texts.length > MAX_LIST_ENTRIES) return TOO_MANY_ENTRIES;
-  return texts.length === 0 ? undefined : texts;
+  const texts = readTexts(written, /[,\n]/, 'a list of names');
+  if (texts instanceof Refused) return texts;
+  return texts.length === 0 ? undefined : texts.map((text) => text.trim());
 }
 
 function readChoices(written: unknown, choices: readonly string[]): string[] | Refused {
@@ -75,11 +81,8 @@ function readChoices(written: unknown, choices: readonly string[]): string[] | R
   // Not taken as unset: the default would allow more than was meant.
   if (texts === undefined) return new Refused(`must list some of ${choices.join(', ')}`);
   const read = texts.map((text) => readChoice(text, choices));
-  return (
-    read.find((it) => it instanceof Refused) ?? [
-      ...new Set(read.filter((it) => typeof it === 'string')),
-    ]
-  );
+  const refusal = read.find((it) => it instanceof Refused);
+  return refusal ?? [...new Set(read.filter((it) => typeof it === 'string'))];
 }
 
 /** RFC 4514 §2.4: a last space that is escaped belongs to the DN. */
@@ -91,11 +94,8 @@ function trimDn(text: string): string {
 
 /** One value stays a text, as earlier releases store it. A DN has commas and spaces of its own. */
 function readSeveral(written: unknown, areDns: boolean): Value | Refused | undefined {
-  const members = membersOf(written) ?? textOf(written)?.split(areDns ? /\r?\n/ : /[,\s]/);
-  const texts = members?.filter((member) => !isBlank(member)).map(textOf);
-  if (!texts?.every((text) => text !== undefined))
-    return new Refused('must be a value, or a list of values');
-  if (texts.length > MAX_LIST_ENTRIES) return TOO_MANY_ENTRIES;
+  const texts = readTexts(written, areDns ? /\r?\n/ : /[,\s]/, 'a value, or a list of values');
+  if (texts instanceof Refused) return texts;
   const values = [...new Set(texts.map((text) => (areDns ? trimDn(text) : text.trim())))];
   return values.length > 1 ? values : values[0];
 }

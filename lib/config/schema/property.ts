@@ -63,6 +63,19 @@ export type Property = Kind & {
 /** The properties of one kind of object, in the order in which they are listed. */
 export type PropertyTable = Readonly<Record<string, Property>>;
 
+/** The type of a property's value, given those of the kinds that are no text and no choice. */
+export type ValueOf<P extends Property, Types extends { several: unknown }> = P extends {
+  choices: readonly (infer Choice)[];
+}
+  ? P['kind'] extends 'choices'
+    ? readonly Choice[]
+    : Choice
+  : P extends { several: true }
+    ? Types['several']
+    : P['kind'] extends keyof Types
+      ? Types[P['kind']]
+      : string;
+
 export function defaultOf(property: Property): string | number | boolean | undefined {
   return 'default' in property ? property.default : undefined;
 }

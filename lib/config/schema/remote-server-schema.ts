@@ -140,11 +140,7 @@ export const REMOTE_SERVER = {
     default: false,
     help: 'Allow NUL bytes inside a password.',
   },
-  UseStartTLS: {
-    kind: 'boolean',
-    default: false,
-    help: 'Start TLS on the plain port.',
-  },
+  UseStartTLS: { kind: 'boolean', default: false, help: 'Start TLS on the plain port.' },
   CACertificate: {
     kind: 'certificate',
     help: 'The authorities to trust, in place of the public ones.',
@@ -161,10 +157,7 @@ export const REMOTE_SERVER = {
     default: false,
     help: 'Reject an entry that lacks a check item.',
   },
-  NTPasswordAttribute: {
-    kind: 'ldap-attribute',
-    help: 'Holds the NT hash, for MS-CHAPv2.',
-  },
+  NTPasswordAttribute: { kind: 'ldap-attribute', help: 'Holds the NT hash, for MS-CHAPv2.' },
   GroupLookup: {
     kind: 'choice',
     choices: ['MemberOf', 'Search', 'Nested'],

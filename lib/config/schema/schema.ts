@@ -62,11 +62,7 @@ const CLIENT = {
     to: 'Services',
     help: 'Applies check items, mappings and groups.',
   },
-  IncomingScript: {
-    kind: 'reference',
-    to: 'Scripts',
-    help: 'Runs before services are chosen.',
-  },
+  IncomingScript: { kind: 'reference', to: 'Scripts', help: 'Runs before services are chosen.' },
   OutgoingScript: {
     kind: 'reference',
     to: 'Scripts',
@@ -110,16 +106,8 @@ const CLIENT = {
 const SERVICE = {
   Description,
   Type: { kind: 'choice', choices: ['ldap'], required: true, help: 'The kind of service.' },
-  IncomingScript: {
-    kind: 'reference',
-    to: 'Scripts',
-    help: 'Runs before the search.',
-  },
-  OutgoingScript: {
-    kind: 'reference',
-    to: 'Scripts',
-    help: 'Runs after the verdict.',
-  },
+  IncomingScript: { kind: 'reference', to: 'Scripts', help: 'Runs before the search.' },
+  OutgoingScript: { kind: 'reference', to: 'Scripts', help: 'Runs after the verdict.' },
   OutagePolicy: {
     kind: 'choice',
     choices: ['RejectAll', 'AcceptAll', 'DropPacket'],
@@ -182,19 +170,12 @@ const SCRIPT = {
   Description,
   Language: { kind: 'choice', choices: ['tcl'], default: 'tcl', help: 'What it is written in.' },
   Source: { kind: 'source', required: true, help: 'The script.' },
-  EntryPoint: {
-    kind: 'text',
-    help: 'A proc to call with `request response environ`.',
-  },
+  EntryPoint: { kind: 'text', help: 'A proc to call with `request response environ`.' },
 } as const satisfies PropertyTable;
 
 const DICTIONARY = {
   Description,
-  Source: {
-    kind: 'source',
-    required: true,
-    help: "A dictionary in FreeRADIUS's format.",
-  },
+  Source: { kind: 'source', required: true, help: "A dictionary in FreeRADIUS's format." },
 } as const satisfies PropertyTable;
 
 const CERTIFICATE = {
@@ -272,10 +253,7 @@ export const COLLECTION_HELP: Readonly<Record<CollectionName, string>> = {
 };
 
 /** Stands for Source in a file or in the shell. It is read when applied, and never stored. */
-export const FILENAME = {
-  kind: 'text',
-  help: 'A file that holds Source.',
-} as const;
+export const FILENAME = { kind: 'text', help: 'A file that holds Source.' } as const;
 
 /** What may be written in an object of a collection: its properties, and Filename with Source. */
 export function writableProperties(collection: CollectionName): PropertyTable {

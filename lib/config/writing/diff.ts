@@ -30,19 +30,23 @@ function kindOf(before: unknown, after: unknown): Change['kind'] {
   return after === undefined ? 'removed' : 'changed';
 }
 
-function diffProperties(path: Path, table: PropertyTable, old: Properties, next: Properties) {
+function diffProperties(
+  path: Path,
+  table: PropertyTable,
+  old: Properties,
+  next: Properties,
+): Change[] {
   return Object.entries(table).flatMap(([name, property]): Change[] => {
     const [before, after] = [old[name], next[name]];
     if (before === after || JSON.stringify(before) === JSON.stringify(after)) return [];
     const isSecret = property.kind === 'secret';
-    return [
-      {
-        kind: kindOf(before, after),
-        path: formatPath([...path, name]),
-        ...(before !== undefined && { before: show(before, isSecret) }),
-        ...(after !== undefined && { after: show(after, isSecret) }),
-      },
-    ];
+    const change = {
+      kind: kindOf(before, after),
+      path: formatPath([...path, name]),
+      ...(before !== undefined && { before: show(before, isSecret) }),
+      ...(after !== undefined && { after: show(after, isSecret) }),
+    };
+    return [change];
   });
 }
 

@@ -1,11 +1,7 @@
 // What editors complete and check a file by. It knows only the proper spelling of each name.
 import { MAX_NAME_LENGTH } from '../schema/limits.ts';
-import {
-  type CollectionName,
-  defaultOf,
-  type Property,
-  type PropertyTable,
-} from '../schema/property.ts';
+import { defaultOf } from '../schema/property.ts';
+import type { CollectionName, Property, PropertyTable } from '../schema/property.ts';
 import { COLLECTION_HELP, COLLECTION_NAMES, ROOT, writableProperties } from '../schema/schema.ts';
 
 type Schema = Readonly<Record<string, unknown>>;
@@ -30,10 +26,7 @@ function shapeOf(property: Property): Schema {
     case 'list':
       return ONE_OR_MANY;
     case 'pairs':
-      return {
-        type: 'object',
-        additionalProperties: ONE_OR_MANY,
-      };
+      return { type: 'object', additionalProperties: ONE_OR_MANY };
     default:
       return TEXT;
   }

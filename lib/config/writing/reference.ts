@@ -1,9 +1,5 @@
-import {
-  type CollectionName,
-  defaultOf,
-  type Property,
-  type PropertyTable,
-} from '../schema/property.ts';
+import { defaultOf } from '../schema/property.ts';
+import type { CollectionName, Property, PropertyTable } from '../schema/property.ts';
 import { COLLECTION_HELP, COLLECTION_NAMES, ROOT, writableProperties } from '../schema/schema.ts';
 import { alternatives, formatCount } from '../wording.ts';
 
