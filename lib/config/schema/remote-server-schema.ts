@@ -17,30 +17,30 @@ export const REMOTE_SERVER = {
     default: 389,
     min: 0,
     max: 65_535,
-    help: 'Unset or 0 means 389, or 636 with UseSSL.',
+    help: 'The TCP port. Unset or 0 means 389, or 636 with UseSSL.',
   },
   ReactivateTimerInterval: {
     kind: 'integer',
     default: 300_000,
     min: 0,
     max: DAY_MS,
-    help: 'Milliseconds until it is tried again, once down.',
+    help: 'Milliseconds until a server that is down is tried again.',
   },
   Timeout: {
     kind: 'integer',
     default: 15,
     min: 1,
     max: 3600,
-    help: 'Seconds of silence until it is down.',
+    help: 'Seconds without an answer until the server counts as down.',
   },
   HostName: {
     kind: 'host',
     required: true,
-    help: 'Where it is: with TLS, a name in its certificate.',
+    help: 'Where the server is. With TLS, its certificate must bear this name.',
   },
   BindName: {
     kind: 'text',
-    help: 'Who searches: a DN, user@domain or account name. Unset, anonymous.',
+    help: 'The account that searches: a DN, user@domain or account name. Unset, searches are anonymous.',
   },
   BindPassword: { kind: 'secret', folder: 'servers', help: 'The password of BindName.' },
   UseSSL: { kind: 'boolean', default: false, help: 'Connect with LDAPS.' },
@@ -72,14 +72,14 @@ export const REMOTE_SERVER = {
     default: 0,
     min: 0,
     max: 1_000_000,
-    help: 'The most that the whole deployment has open. Others wait.',
+    help: 'The most requests that the whole deployment has open at this server. Others wait.',
   },
   MaxReferrals: {
     kind: 'integer',
     default: 0,
     min: 0,
     max: 100,
-    help: 'How often a search follows ReferralAttribute.',
+    help: 'How many times one search may follow ReferralAttribute.',
   },
   ReferralAttribute: {
     kind: 'ldap-attribute',
@@ -90,7 +90,7 @@ export const REMOTE_SERVER = {
     kind: 'choice',
     choices: ['Dynamic', 'Crypt', 'None', 'SHA-1', 'SSHA-1'],
     default: 'Dynamic',
-    help: "Dynamic goes by each value's {SCHEME}; None is clear text.",
+    help: "How passwords are stored. Dynamic goes by each value's {SCHEME}; None is clear text.",
   },
   EscapeSpecialCharInUserName: {
     kind: 'boolean',
@@ -107,13 +107,13 @@ export const REMOTE_SERVER = {
     default: 8,
     min: 1,
     max: 1000,
-    help: 'The most that each running copy of the function opens.',
+    help: 'The most connections that each running copy of the function opens.',
   },
   SearchScope: {
     kind: 'choice',
     choices: ['SubTree', 'OneLevel', 'Base'],
     default: 'SubTree',
-    help: 'All of SearchPath, its children, or that entry alone.',
+    help: 'Search all of SearchPath, only its children, or that entry alone.',
   },
   LDAPToRadiusMappings: {
     kind: 'pairs',
@@ -123,7 +123,7 @@ export const REMOTE_SERVER = {
   LDAPToEnvironmentMappings: {
     kind: 'pairs',
     of: 'environment',
-    help: 'For scripts, or to set User-Group.',
+    help: "Copies the entry's values to variables, for scripts or as User-Group.",
   },
   LDAPToCheckItemMappings: {
     kind: 'pairs',
@@ -196,6 +196,6 @@ export const REMOTE_SERVER = {
   IgnoreAccountState: {
     kind: 'list',
     format: 2,
-    help: 'Stale attributes that must not lock an account.',
+    help: 'Account-state attributes to ignore, because they are stale.',
   },
 } as const satisfies PropertyTable;

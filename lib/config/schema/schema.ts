@@ -9,7 +9,7 @@ export const ROOT = {
   DefaultAuthenticationService: {
     kind: 'reference',
     to: 'Services',
-    help: 'Checks passwords, unless the client or a script chooses another.',
+    help: 'The service that checks passwords, unless the client or a script chooses another.',
   },
   DefaultAuthorizationService: {
     kind: 'reference',
@@ -124,7 +124,7 @@ const SERVICE = {
     kind: 'choice',
     choices: ['Failover', 'RoundRobin'],
     default: 'Failover',
-    help: 'The first that is up, or each in turn.',
+    help: 'Ask the first server that is up, or each in turn.',
   },
   RemoteServers: {
     kind: 'list',
@@ -134,7 +134,7 @@ const SERVICE = {
   },
   StripRealms: {
     kind: 'list',
-    help: 'Taken off `REALM\\user` and `user@realm` before the search.',
+    help: 'Realms to take off `REALM\\user` and `user@realm` before the search.',
   },
   UserGroups: {
     kind: 'list',
@@ -161,7 +161,7 @@ const USER_GROUP = {
   Description,
   LDAPGroup: {
     kind: 'dn',
-    help: "The directory's group. The variable User-Group can also make a member.",
+    help: "The directory's group. A user is also a member if the variable User-Group names this object.",
   },
   Attributes: { kind: 'pairs', of: 'values', help: "Sent in a member's Access-Accept." },
 } as const satisfies PropertyTable;

@@ -28,7 +28,7 @@ const INTRODUCTION = `# Properties
 
 <!-- Written by npm run docs. -->
 
-Defaults are in parentheses. A link stands for such an object's name. Every object takes a \`Description\`.
+Defaults are in parentheses. A linked type takes the name of an object of that kind. Every object takes a \`Description\`.
 See also [Configuration](../tasks/configuration.md).`;
 
 function linkTo(name: CollectionName): string {
