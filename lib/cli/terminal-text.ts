@@ -19,6 +19,10 @@ export function print(text: string): void {
   process.stdout.write(safeLines(text));
 }
 
+export function printJson(value: object): void {
+  print(JSON.stringify(value, undefined, 2));
+}
+
 /** Faults, warnings and progress, on standard error. */
 export function report(text: string): void {
   process.stderr.write(safeLines(text));

@@ -3,7 +3,7 @@ import type { AwsParts } from '../../store/deployment-parameter.ts';
 import { openDeployment } from '../deployment.ts';
 import { Exit, UsageError, type ExitStatus } from '../exit-status.ts';
 import { readInForce } from '../in-force.ts';
-import { print, terminalSafe } from '../terminal-text.ts';
+import { print, printJson, terminalSafe } from '../terminal-text.ts';
 import { addressLines } from './addresses.ts';
 import { judgeAlarms, judgeTopic } from './aws/alarms.ts';
 import { judgeConcurrency, judgeStream } from './aws/functions.ts';
@@ -102,6 +102,7 @@ export async function run(options: CheckOptions): Promise<ExitStatus> {
     show?.(formatLine(one));
   }
   const ok = lines.every(({ result }) => result !== 'failed');
-  print(options.json ? JSON.stringify({ ok, lines }, undefined, 2) : summaryOf(lines));
+  if (options.json) printJson({ ok, lines });
+  else print(summaryOf(lines));
   return ok ? Exit.Fine : Exit.Fault;
 }

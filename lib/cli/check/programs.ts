@@ -4,7 +4,7 @@ import { VOUCHING_VERSION, type Stamp } from '../../invocation/payload.ts';
 import { TokenDesk } from '../../store/tokens/token-desk.ts';
 import { callFunction } from '../function-call.ts';
 import { parseRecord, type Fields } from '../logs/log-text.ts';
-import { openLog } from '../logs/logs.ts';
+import { readLog } from '../logs/logs.ts';
 import { readStatusReport } from '../status/status-report.ts';
 import { count } from '../terminal-text.ts';
 import { runningTasks } from './aws/tasks.ts';
@@ -59,7 +59,7 @@ class Reload {
     const stamp = await this.stamp();
     const query = { sinceMs: this.sinceMs, event: 'config', follow: false };
     const records: Fields[] = [];
-    for await (const lines of await openLog(this.subject.options, query)) {
+    for await (const lines of readLog(this.subject.options, query)) {
       records.push(...lines.map((line) => parseRecord(line) ?? {}));
     }
     const first = records.findIndex((record) => tellsOf(record, stamp));

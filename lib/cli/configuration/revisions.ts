@@ -6,9 +6,8 @@ import type { DeploymentOptions } from '../arguments.ts';
 import { openDeployment } from '../deployment.ts';
 import { Exit, type ExitStatus } from '../exit-status.ts';
 import { columns, formatMoment, print, report } from '../terminal-text.ts';
-import { printApplied } from './applied.ts';
+import { printApplied, withProgress } from './apply-output.ts';
 import { readValidFile, reportProblems } from './configuration-file.ts';
-import { withProgress } from './progress.ts';
 
 const LOCAL_SECRETS = [
   'The ssm: values name secrets that only the state folder of this `radgate dev` holds.',

@@ -4,7 +4,8 @@ import { CloudWatchLogsClient, FilterLogEventsCommand } from '@aws-sdk/client-cl
 import type { FilteredLogEvent, FilterLogEventsRequest } from '@aws-sdk/client-cloudwatch-logs';
 import { errorMessage } from '../../log/error-message.ts';
 import { COMMAND_DEADLINE_MS, withDeadline } from '../../store/aws/deadline.ts';
-import type { Deployment } from '../deployment.ts';
+import type { DeploymentOptions } from '../arguments.ts';
+import { openDeployment } from '../deployment.ts';
 import type { LogQuery } from './log-query.ts';
 
 const POLL_MS = 2000;
@@ -88,21 +89,19 @@ class Overlap {
       this.times.set(eventId, timestamp);
       this.startMs = Math.max(this.startMs, timestamp - LATE_ARRIVAL_MS);
     }
-    return fresh;
-  }
-
-  forgetBefore(timeMs: number): void {
     for (const [eventId, timestamp] of this.times) {
-      if (timestamp < timeMs) this.times.delete(eventId);
+      if (timestamp < this.startMs) this.times.delete(eventId);
     }
+    return fresh;
   }
 }
 
 /** The lines of a deployment's log group, oldest first. */
 export async function* cloudWatchLines(
-  { clientConfig, logGroup, label }: Deployment,
+  options: DeploymentOptions,
   query: LogQuery,
 ): AsyncGenerator<string[]> {
+  const { clientConfig, logGroup, label } = await openDeployment(options);
   const { sinceMs, follow, readUntilMs } = query;
   if (logGroup === undefined) throw new Error(`The deployment ${label} names no log group.`);
   const client = new CloudWatchLogsClient({ ...clientConfig, maxAttempts: ATTEMPTS });
@@ -114,7 +113,6 @@ export async function* cloudWatchLines(
     const request = { logGroupName: logGroup, filterPattern, startTime: overlap.startMs, endTime };
     for await (const events of pages(client, request, readUntilMs)) {
       yield overlap.unseen(events).flatMap(linesOf);
-      overlap.forgetBefore(overlap.startMs);
     }
     if (!follow) return;
     await sleep(POLL_MS);

@@ -10,7 +10,7 @@ const PLAIN_VALUE = /^[^\s"=]+$/;
 type Style = Parameters<typeof styleText>[0];
 export type Fields = Readonly<Record<string, unknown>>;
 
-export interface TextOptions {
+interface TextOptions {
   readonly color: boolean;
   /** Whether to give the day as well as the time. */
   readonly date?: boolean;
@@ -57,7 +57,7 @@ function styleOf({ level, result }: Fields): Style | undefined {
 }
 
 /** One line, in local time, with nothing in it that a terminal would act on. */
-export function formatRecord(record: Fields, options: TextOptions): string {
+function formatRecord(record: Fields, options: TextOptions): string {
   const { time, level, event, message, ...fields } = record;
   const paint = (style: Style | undefined, text: string): string =>
     options.color && style && text !== ''

@@ -1,5 +1,5 @@
 import type { DeploymentOptions } from '../arguments.ts';
-import { openDeployment, stateOf } from '../deployment.ts';
+import { stateOf } from '../deployment.ts';
 import { localLines } from './local-log.ts';
 import { isWanted, readSince, type LogQuery } from './log-query.ts';
 import { formatLines, parseRecord } from './log-text.ts';
@@ -14,25 +14,20 @@ interface LogsOptions extends DeploymentOptions {
   readonly format?: 'text' | 'json';
 }
 
-async function* wantedLines(
-  log: AsyncIterable<string[]>,
+/** The lines that the query asks for, oldest first. */
+export async function* readLog(
+  options: DeploymentOptions,
   query: LogQuery,
 ): AsyncGenerator<string[]> {
+  const state = stateOf(options);
+  const log =
+    state === undefined
+      ? (await import('./cloudwatch-log.ts')).cloudWatchLines(options, query)
+      : localLines(state, query);
   for await (const lines of log) {
     const wanted = lines.filter((line) => line !== '' && isWanted(parseRecord(line) ?? {}, query));
     if (wanted.length > 0) yield wanted;
   }
-}
-
-/** The lines that the query asks for, oldest first. */
-export async function openLog(
-  options: DeploymentOptions,
-  query: LogQuery,
-): Promise<AsyncIterable<string[]>> {
-  const state = stateOf(options);
-  if (state !== undefined) return wantedLines(localLines(state, query), query);
-  const { cloudWatchLines } = await import('./cloudwatch-log.ts');
-  return wantedLines(cloudWatchLines(await openDeployment(options), query), query);
 }
 
 // What is no record, such as a stack trace, is wrapped so that every line can be parsed.
@@ -60,7 +55,7 @@ export async function run(options: LogsOptions): Promise<void> {
   const format = options.format ?? (process.stdout.isTTY ? 'text' : 'json');
   const style = { color: wantsColor(), date: true };
   let found = false;
-  for await (const lines of await openLog(options, query)) {
+  for await (const lines of readLog(options, query)) {
     found = true;
     const text =
       format === 'json' ? lines.map(asJson).join('') : formatLines(lines.join('\n'), style);

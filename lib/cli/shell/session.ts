@@ -13,10 +13,9 @@ import {
 import { validate, type Validation } from '../../config/validate.ts';
 import { type Applied, ConcurrentChange } from '../../store/publishing/apply-tree.ts';
 import type { Snapshot } from '../../store/configuration-store.ts';
-import { printApplied } from '../configuration/applied.ts';
+import { printApplied, withProgress } from '../configuration/apply-output.ts';
 import { readBounded, reportProblems } from '../configuration/configuration-file.ts';
 import type { Deployment } from '../deployment.ts';
-import { withProgress } from '../configuration/progress.ts';
 import { count } from '../terminal-text.ts';
 import { Draft } from './tree/draft.ts';
 import { Navigator } from './tree/navigator.ts';
@@ -34,25 +33,19 @@ export class Session {
 
   constructor(
     readonly deployment: Deployment,
-    private snapshot: Snapshot,
+    public saved: Snapshot,
     /** Where a relative path is looked for. */
     private readonly folder: string,
   ) {
-    this.draft = new Draft(snapshot.tree);
+    this.draft = new Draft(saved.tree);
     this.navigator = new Navigator(this.draft);
-  }
-
-  get saved(): Snapshot {
-    return this.snapshot;
   }
 
   /** With files read, so that what counts as a change is their content. */
   changes(): Change[] {
     const tree = this.draft.tree();
-    return diffTrees(
-      this.snapshot.tree,
-      objectsOf(tree).some(namesFile) ? this.validation().tree : tree,
-    );
+    const withFiles = objectsOf(tree).some(namesFile) ? this.validation().tree : tree;
+    return diffTrees(this.saved.tree, withFiles);
   }
 
   /** Reports every fault and warning, and throws if there is a fault. */
@@ -65,25 +58,24 @@ export class Session {
   }
 
   async save(): Promise<void> {
-    printApplied(await this.apply(this.validTree()), this.deployment.label);
+    await this.apply(this.validTree());
     await this.revert();
   }
 
   async revert(): Promise<void> {
-    this.snapshot = await this.deployment.store.read();
-    this.draft = new Draft(this.snapshot.tree);
+    this.saved = await this.deployment.store.read();
+    this.draft = new Draft(this.saved.tree);
     this.navigator.settle(this.draft);
   }
 
   /** Publishes this one property, and leaves the other changes unsaved. */
   async saveTraceLevel(TraceLevel: Value): Promise<void> {
-    const { tree } = this.snapshot;
+    const { tree } = this.saved;
     const applied = await this.apply({ ...tree, root: { ...tree.root, TraceLevel } });
-    printApplied(applied, this.deployment.label);
     this.draft.root.properties.TraceLevel = TraceLevel;
     const snapshot = await this.deployment.store.read();
     // A later revision is someone else's, and the draft must not be saved over it.
-    if (snapshot.revision === applied.revision) this.snapshot = snapshot;
+    if (snapshot.revision === applied.revision) this.saved = snapshot;
   }
 
   private validation(): Validation {
@@ -94,11 +86,14 @@ export class Session {
   }
 
   private async apply(tree: Tree): Promise<Applied> {
-    const options = { base: this.snapshot.base, source: 'shell' };
+    const { store, label } = this.deployment;
+    const options = { base: this.saved.base, source: 'shell' };
     try {
-      return await withProgress((onProgress) =>
-        this.deployment.store.apply(tree, { ...options, onProgress }),
+      const applied = await withProgress((onProgress) =>
+        store.apply(tree, { ...options, onProgress }),
       );
+      printApplied(applied, label);
+      return applied;
     } catch (error) {
       if (error instanceof InvalidConfiguration) {
         reportProblems('error', error.errors);

@@ -2,7 +2,7 @@
 import { errorMessage } from '../../log/error-message.ts';
 import type { DeploymentOptions } from '../arguments.ts';
 import { parseRecord, type Fields } from '../logs/log-text.ts';
-import { openLog } from '../logs/logs.ts';
+import { readLog } from '../logs/logs.ts';
 
 export const DROP_WINDOW_MINUTES = 15;
 const READING_MS = 5000;
@@ -56,7 +56,7 @@ async function tallyLog(options: DeploymentOptions, drops: Map<string, DropRepor
   const sinceMs = now - DROP_WINDOW_MINUTES * 60_000;
   const query = { sinceMs, event: 'drop', follow: false, readUntilMs: now + READING_MS };
   let records = 0;
-  for await (const lines of await openLog(options, query)) {
+  for await (const lines of readLog(options, query)) {
     for (const line of lines) tally(drops, parseRecord(line) ?? {});
     records += lines.length;
     if (records > MAX_RECORDS) throw new Error('There are too many records to read them all.');

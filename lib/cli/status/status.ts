@@ -5,7 +5,7 @@ import { Exit, type ExitStatus } from '../exit-status.ts';
 import { DROP_WINDOW_MINUTES, readRecentDrops, type DropReport } from './recent-drops.ts';
 import { EXPIRY_NOTICE_DAYS, readStatusReport } from './status-report.ts';
 import type { ExpiryReport, ServerReport, ServiceReport, StatusReport } from './status-report.ts';
-import { columns, count, formatMoment, print, terminalSafe } from '../terminal-text.ts';
+import { columns, count, formatMoment, print, printJson, terminalSafe } from '../terminal-text.ts';
 
 interface StatusOptions extends DeploymentOptions {
   readonly json?: boolean;
@@ -47,17 +47,11 @@ function expiryLine({ path, subject, expiresAt }: ExpiryReport): string {
   return `${path} (${subject}) ${tense} at ${formatMoment(expiresAt)}`;
 }
 
-function dropLines({
-  client,
-  source,
-  reason,
-  message,
-  count: dropped,
-  lastAt,
-}: DropReport): string[] {
+function dropLines(drop: DropReport): string[] {
+  const { client, source, reason, message, lastAt } = drop;
   const sender = client === undefined ? source : `${client} (${source})`;
   return [
-    `${sender}: ${count(dropped, 'packet')}, the last at ${formatMoment(lastAt)} (${reason})`,
+    `${sender}: ${count(drop.count, 'packet')}, the last at ${formatMoment(lastAt)} (${reason})`,
     `  ${message}`,
   ];
 }
@@ -110,8 +104,7 @@ export function formatStatus(report: StatusReport, label: string): string {
 export async function run(options: StatusOptions): Promise<ExitStatus> {
   const deployment = await openDeployment(options);
   const report = { ...(await readStatusReport(deployment)), ...(await readRecentDrops(options)) };
-  print(
-    options.json ? JSON.stringify(report, undefined, 2) : formatStatus(report, deployment.label),
-  );
+  if (options.json) printJson(report);
+  else print(formatStatus(report, deployment.label));
   return report.ok ? Exit.Fine : Exit.Fault;
 }

@@ -30,11 +30,8 @@ export async function run(file: string, options: Options): Promise<void> {
   if (lines.length === 0) throw new Error(`${file} has no tokens. Each line is USER,SECRET.`);
   const session = await TokenSession.open(options);
   const faults = lines.filter((it) => 'fault' in it);
-  const wanted = await withOwners(
-    lines.filter((it) => 'secret' in it),
-    session,
-    faults,
-  );
+  const readable = lines.filter((it) => 'secret' in it);
+  const wanted = await withOwners(readable, session, faults);
   const key = await session.key();
   const writes = plan(wanted, await session.desk.list(), key, options, faults);
   if (faults.length > 0) throw refusal(file, faults);
@@ -42,9 +39,8 @@ export async function run(file: string, options: Options): Promise<void> {
   await writeAll(writes, session.desk);
   await session.log(writes.map(({ token: { user, dn } }) => ({ action: 'import', user, dn })));
   const same = wanted.length - writes.length;
-  print(
-    `Imported ${count(writes.length, 'token')}${same > 0 ? `; ${same} had that secret already` : ''}.`,
-  );
+  const remark = same > 0 ? `; ${same} had that secret already` : '';
+  print(`Imported ${count(writes.length, 'token')}${remark}.`);
 }
 
 function textOf(file: string): string {

@@ -1,7 +1,9 @@
 import type { Token } from '../../tokens/token.ts';
 import type { DeploymentOptions } from '../arguments.ts';
-import { columns, formatMoment, print, report } from '../terminal-text.ts';
+import { columns, formatMoment, print, printJson, report } from '../terminal-text.ts';
 import { TokenSession } from './token-session.ts';
+
+const HEADINGS = ['USER', 'ENROLLED', 'LAST USED', 'LOCKED', 'ENTRY'];
 
 interface Listed {
   readonly user: string;
@@ -16,15 +18,9 @@ export async function run(options: DeploymentOptions & { json?: true }): Promise
   const tokens = (await desk.list())
     .map(listed)
     .sort((one, other) => one.user.localeCompare(other.user));
-  if (options.json) print(JSON.stringify(tokens, undefined, 2));
-  else if (tokens.length === 0)
-    report('There are no tokens. Make one with `radgate token enroll USER`.');
-  else
-    print(
-      columns([['USER', 'ENROLLED', 'LAST USED', 'LOCKED', 'ENTRY'], ...tokens.map(row)]).join(
-        '\n',
-      ),
-    );
+  if (options.json) printJson(tokens);
+  else if (tokens.length > 0) print(columns([HEADINGS, ...tokens.map(row)]).join('\n'));
+  else report('There are no tokens. Make one with `radgate token enroll USER`.');
 }
 
 function listed({ user, dn, enrolledAt, use }: Token): Listed {

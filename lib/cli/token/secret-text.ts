@@ -7,7 +7,7 @@ const MIN_SECRET_OCTETS = 10;
 const MAX_SECRET_OCTETS = 128;
 
 /** The settings that a token may have, with the one value of each that Radgate supports. */
-export const SUPPORTED = {
+const SUPPORTED = {
   type: 'totp',
   algorithm: 'sha1',
   digits: String(CODE_DIGITS),
@@ -17,7 +17,7 @@ export const SUPPORTED = {
 export type Setting = keyof typeof SUPPORTED;
 
 /** A fault never repeats the text. */
-export type SecretText = { secret: Buffer; user?: string } | { fault: string };
+type SecretText = { secret: Buffer; user?: string } | { fault: string };
 
 export function uriOf(issuer: string, user: string, secret: Buffer): string {
   const [from, name] = [encodeURIComponent(issuer), encodeURIComponent(user)];

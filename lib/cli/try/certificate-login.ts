@@ -30,20 +30,9 @@ function readChain(file: string): [X509Certificate, ...X509Certificate[]] {
 }
 
 function treatment(client: Client): string {
-  const {
-    EAPProfile,
-    AuthenticationService,
-    AuthorizationService,
-    IncomingScript,
-    OutgoingScript,
-  } = client;
-  return [
-    EAPProfile,
-    AuthenticationService,
-    AuthorizationService,
-    IncomingScript,
-    OutgoingScript,
-  ].join('\n');
+  const services = [client.AuthenticationService, client.AuthorizationService];
+  const scripts = [client.IncomingScript, client.OutgoingScript];
+  return [client.EAPProfile, ...services, ...scripts].join('\n');
 }
 
 function clientFor(name: string | undefined, { Clients }: Configuration): Client {
@@ -51,7 +40,7 @@ function clientFor(name: string | undefined, { Clients }: Configuration): Client
   const [first] = withEap;
   if (first === undefined)
     throw new Error('No client has an EAPProfile, so no certificate can log in.');
-  const chosen = name === undefined ? undefined : findByName(Clients, name);
+  const chosen = findByName(Clients, name);
   if (chosen) return chosen;
   if (name === undefined && withEap.every((it) => treatment(it) === treatment(first))) return first;
   const fault = name === undefined ? 'Clients are treated differently' : `No client is ${name}`;
@@ -59,7 +48,7 @@ function clientFor(name: string | undefined, { Clients }: Configuration): Client
   throw new Error(`${fault}. Name one with --client, such as ${names.join(', ')}.`);
 }
 
-function profileOf({ Name, EAPProfile = '' }: Client, { EAPProfiles }: Configuration): EapProfile {
+function profileOf({ Name, EAPProfile }: Client, { EAPProfiles }: Configuration): EapProfile {
   const profile = findByName(EAPProfiles, EAPProfile);
   if (profile === undefined)
     throw new Error(`The client ${Name} has no EAPProfile, so it rejects EAP.`);

@@ -5,7 +5,7 @@ import { openDeployment, type Deployment } from '../deployment.ts';
 import { Exit, UsageError, type ExitStatus } from '../exit-status.ts';
 import { callTrial, type TrialVerdict } from '../function-call.ts';
 import { readInForce } from '../in-force.ts';
-import { print, report, terminalSafe } from '../terminal-text.ts';
+import { printJson, report, terminalSafe } from '../terminal-text.ts';
 import { tryCertificate } from './certificate-login.ts';
 import { formatOutcome } from './outcome-text.ts';
 import { SecretInput } from './secret-input.ts';
@@ -37,14 +37,11 @@ function readAttribute(text: string): NamedText {
 }
 
 /** A script may yet choose another. */
-function likelyService(
-  configuration: Configuration,
-  clientName: string | undefined,
-): Service | undefined {
+function likelyService(configuration: Configuration, clientName?: string): Service | undefined {
   const { Clients, Services, DefaultAuthenticationService } = configuration;
   const client =
     clientName === undefined ? [...Clients.values()][0] : findByName(Clients, clientName);
-  return findByName(Services, client?.AuthenticationService ?? DefaultAuthenticationService ?? '');
+  return findByName(Services, client?.AuthenticationService ?? DefaultAuthenticationService);
 }
 
 async function firstPrompt(deployment: Deployment, { user, client }: Login): Promise<string> {
@@ -61,20 +58,15 @@ async function* tryPassword(deployment: Deployment, login: Login): AsyncGenerato
   const input = new SecretInput();
   try {
     const typed = await input.read(await firstPrompt(deployment, login), 'password');
-    const first = await callTrial(deployment, {
-      ...login,
-      password: typed?.toString('base64') ?? '',
-    });
+    const password = typed?.toString('base64') ?? '';
+    const first = await callTrial(deployment, { ...login, password });
     yield first;
     if (first.result !== 'challenge') return;
     const code = await input.read(`${PROMPTS.Only} for ${terminalSafe(login.user)}: `, 'code');
     if (code === undefined)
       return report('To answer it, give the code as the second line of input.');
-    yield await callTrial(deployment, {
-      ...login,
-      password: code.toString('base64'),
-      state: first.state,
-    });
+    const answer = { password: code.toString('base64'), state: first.state };
+    yield await callTrial(deployment, { ...login, ...answer });
   } finally {
     await input.close();
   }
@@ -102,6 +94,6 @@ export async function run(user: string | undefined, options: TryOptions): Promis
   const last = seen.at(-1);
   // The State stands for the password, so it is not printed.
   const whole = { ...last, state: undefined, steps: seen.flatMap(({ steps }) => steps) };
-  if (options.json) print(JSON.stringify(whole, undefined, 2));
+  if (options.json) printJson(whole);
   return last?.result === 'accept' ? Exit.Fine : Exit.Fault;
 }

@@ -5,7 +5,7 @@ import type { Context } from '../../../lib/cli/shell/commands/command.ts';
 import { complete } from '../../../lib/cli/shell/input/completion.ts';
 import { Draft } from '../../../lib/cli/shell/tree/draft.ts';
 import { execute } from '../../../lib/cli/shell/commands/commands.ts';
-import { isFitForHistory } from '../../../lib/cli/shell/input/history.ts';
+import { isFitForHistory } from '../../../lib/cli/shell/input/interactive.ts';
 import { Navigator } from '../../../lib/cli/shell/tree/navigator.ts';
 import { splitWords } from '../../../lib/cli/shell/input/words.ts';
 import { documentOf, treeOf } from '../../../lib/config/tree.ts';

@@ -12,7 +12,7 @@ import { UsersFiles } from './users-file.ts';
 const SERVICE = 'Staff';
 const PROXY_SETTINGS = ['pool', 'auth_pool', 'authhost', 'virtual_server'];
 
-export interface Conversion {
+interface Conversion {
   /** It holds the secrets. */
   readonly text: string;
   /** What was not carried over, as lines for a person. */
@@ -72,13 +72,12 @@ function convertDirectories(
   for (const module of used) {
     const own = convertLdapModule(module, sites.binds, folder, omissions);
     const [first] = servers;
-    if (first === undefined || own.every((it) => usersOf(it) === usersOf(first)))
+    if (first === undefined || own.every((it) => usersOf(it) === usersOf(first))) {
       servers.push(...own);
-    else
-      omissions.restriction(
-        module,
-        'this module is left out: it finds other users than the first. Give it a service of its own',
-      );
+    } else {
+      const why = 'it finds other users than the first. Give it a service of its own';
+      omissions.restriction(module, `this module is left out: ${why}`);
+    }
   }
   return servers;
 }

@@ -27,6 +27,10 @@ export function faultAt({ file, line }: Place, message: string): Error {
   return new Error(`${file}:${line}: ${message}`);
 }
 
+function unreadable(file: string, why: string, cause?: unknown): Error {
+  return new Error(`Cannot read ${file}: ${why}.`, { cause });
+}
+
 function textOf(bytes: Buffer): string | undefined {
   const text = decodeText(bytes);
   if (typeof text === 'string') return text;
@@ -76,17 +80,16 @@ export class Folder {
   linesOf(path: string): Line[] {
     const file = this.nameOf(path);
     const kind = this.kindOf(path);
-    if (kind === undefined)
-      throw new Error(`Cannot read ${file}: it is missing, or a link to what is missing.`);
-    if (kind !== 'file') throw new Error(`Cannot read ${file}: it is not an ordinary file.`);
+    if (kind === undefined) throw unreadable(file, 'it is missing, or a link to what is missing');
+    if (kind !== 'file') throw unreadable(file, 'it is not an ordinary file');
     const bytes = this.attempt(path, () => readBounded(this.targetOf(path)));
     this.files += 1;
     this.bytes += bytes.length;
     if (bytes.length > MAX_FILE_OCTETS || this.bytes > MAX_TOTAL_BYTES || this.files > MAX_FILES) {
-      throw new Error(`Cannot read ${file}: the configuration is too large.`);
+      throw unreadable(file, 'the configuration is too large');
     }
     const lines = textOf(bytes)?.split(/\r?\n/);
-    if (lines === undefined) throw new Error(`Cannot read ${file}: it is not text.`);
+    if (lines === undefined) throw unreadable(file, 'it is not text');
     return lines.map((text, index) => ({ file, line: index + 1, text }));
   }
 
@@ -115,10 +118,8 @@ export class Folder {
       return action();
     } catch (error) {
       const isDenied = (error as NodeJS.ErrnoException).code === 'EACCES';
-      const cause = isDenied
-        ? 'permission is denied. Use sudo, or a copy that you may read'
-        : errorMessage(error);
-      throw new Error(`Cannot read ${this.nameOf(path)}: ${cause}.`, { cause: error });
+      const denial = 'permission is denied. Use sudo, or a copy that you may read';
+      throw unreadable(this.nameOf(path), isDenied ? denial : errorMessage(error), error);
     }
   }
 }

@@ -106,14 +106,14 @@ class Mappings {
     const isPlain = LDAP_ATTRIBUTE.test(source) && ['=', ':=', '+='].includes(pair.operator);
     if (isPlain && list === 'reply' && this.addReply(name, source)) return;
     if (isPlain && list === 'control' && this.addPassword(name.toLowerCase(), source)) return;
-    if (list === 'request' && name === '')
+    if (list === 'request' && name === '') {
       this.omissions.note(pair, 'entries cannot add to the request');
-    else if (list === 'control' && name === '') this.omissions.restriction(pair, ENTRY_RULES);
-    else
-      this.omissions.restriction(
-        pair,
-        `the mapping to ${list}:${name}. For a check item, use LDAPToCheckItemMappings`,
-      );
+    } else if (list === 'control' && name === '') {
+      this.omissions.restriction(pair, ENTRY_RULES);
+    } else {
+      const advice = 'For a check item, use LDAPToCheckItemMappings';
+      this.omissions.restriction(pair, `the mapping to ${list}:${name}. ${advice}`);
+    }
   }
 
   private addReply(name: string, source: string): boolean {
@@ -196,11 +196,7 @@ function connections(module: Settings, folder: Folder): Properties[] {
   const startsTls = tls.pair('start_tls') !== undefined && tls.flag('start_tls') !== false;
   const usualPort = module.text('port');
   const named = module.pairs('server').flatMap((pair) => {
-    const servers =
-      module
-        .valueOf(pair)
-        ?.split(/[\s,]+/)
-        .filter(Boolean) ?? [];
+    const servers = module.valueOf(pair)?.match(/[^\s,]+/g) ?? [];
     return servers.map((server) => ({ pair, match: SERVER.exec(server) }));
   });
   return named.flatMap(({ pair, match }) => {

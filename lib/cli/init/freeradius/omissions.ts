@@ -13,11 +13,12 @@ function add(findings: Findings, { file, line }: Place, message: string): void {
   findings.set(message, (findings.get(message) ?? new Set<string>()).add(`${file}:${line}`));
 }
 
-function linesOf(findings: Findings): string[] {
-  return [...findings].flatMap(([message, places]) => {
+function linesOf(title: string, findings: Findings): string[] {
+  const all = [...findings].flatMap(([message, places]) => {
     const lines = [...places].map((place) => `  ${place}`);
     return [...lines.slice(0, -1).map((line) => `${line},`), `${lines.at(-1)}: ${message}.`];
   });
+  return all.length > 0 ? [title, ...all] : [];
 }
 
 /** Messages name settings and attributes, never their values. */
@@ -35,16 +36,11 @@ export class Omissions {
   }
 
   lines(): string[] {
-    const parts = [
-      [
-        'NOT CARRIED OVER, and may restrict who gets in or what they get. Check each:',
-        this.restrictions,
-      ],
-      ['Not carried over, or changed:', this.notes],
-    ] as const;
-    return parts.flatMap(([title, findings]) =>
-      findings.size > 0 ? [title, ...linesOf(findings)] : [],
-    );
+    const alarm = 'NOT CARRIED OVER, and may restrict who gets in or what they get. Check each:';
+    return [
+      ...linesOf(alarm, this.restrictions),
+      ...linesOf('Not carried over, or changed:', this.notes),
+    ];
   }
 }
 

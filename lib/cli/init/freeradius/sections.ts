@@ -37,6 +37,9 @@ export interface Section extends Place {
 
 export type Item = Pair | Section;
 
+/** A value, and the section from which its references count. */
+type Written = Pick<Pair, 'value' | 'parent'>;
+
 export function isSection(item: Item): item is Section {
   return 'items' in item;
 }
@@ -85,19 +88,16 @@ function lookUp(section: Section, reference: string): Pair | string | undefined 
   return descend(start, path);
 }
 
-function expand(
-  { text, quote }: Value,
-  section: Section,
-  budget: { left: number },
-): string | undefined {
+function expand({ value, parent }: Written, budget: { left: number }): string | undefined {
+  const { text, quote } = value;
   if (quote === '`' || text.includes('\uFFFD')) return undefined;
   if (quote === "'") return text;
   let expanded = '';
   let end = 0;
   for (const { 0: whole, 1: isEnvironment, 2: reference = '', index } of text.matchAll(REFERENCE)) {
     // The environment that FreeRADIUS ran in is not this command's.
-    const found = isEnvironment || --budget.left < 0 ? undefined : lookUp(section, reference);
-    const part = typeof found === 'object' ? expand(found.value, found.parent, budget) : found;
+    const found = isEnvironment || --budget.left < 0 ? undefined : lookUp(parent, reference);
+    const part = typeof found === 'object' ? expand(found, budget) : found;
     if (part === undefined || expanded.length > MAX_VALUE_LENGTH) return undefined;
     expanded += text.slice(end, index) + part;
     end = index + whole.length;
@@ -106,8 +106,8 @@ function expand(
 }
 
 /** With references filled in. Undefined if the files alone do not tell, as with `$ENV{NAME}`. */
-export function textOf({ value, parent }: Pick<Pair, 'value' | 'parent'>): string | undefined {
-  return expand(value, parent, { left: MAX_REFERENCES_IN_A_VALUE });
+export function textOf(written: Written): string | undefined {
+  return expand(written, { left: MAX_REFERENCES_IN_A_VALUE });
 }
 
 class TreeReader {

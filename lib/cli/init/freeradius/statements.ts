@@ -28,23 +28,17 @@ export interface Value {
 }
 
 export type Statement = Place &
-  (
-    | {
-        readonly kind: 'pair';
-        readonly name: string;
-        readonly operator: string;
-        readonly value: Value;
-      }
-    | { readonly kind: 'open'; readonly name: string; readonly label: string }
-    | { readonly kind: 'close' }
-    | { readonly kind: 'include'; readonly path: string; readonly isOptional: boolean }
-    | { readonly kind: 'template'; readonly name: string }
-  );
+  Readonly<
+    | { kind: 'pair'; name: string; operator: string; value: Value }
+    | { kind: 'open'; name: string; label: string }
+    | { kind: 'close' }
+    | { kind: 'include'; path: string; isOptional: boolean }
+    | { kind: 'template'; name: string }
+  >;
 
 /** The attributes that a condition tests, without the values, which may be secrets. */
 export function attributesIn(condition: string): string[] {
-  const words = condition.replace(OPERANDS, ' ').match(/[A-Za-z][\w.:-]*/g) ?? [];
-  return [...new Set(words)];
+  return condition.replace(OPERANDS, ' ').match(/[A-Za-z][\w.:-]*/g) ?? [];
 }
 
 function* joined(lines: readonly Line[]): Generator<Line> {
@@ -86,12 +80,8 @@ class LineReader {
     if (name === undefined) throw this.fault('expected a name');
     if (name === '$template') return { ...place, kind: 'template', name: this.value().text };
     if (name === '$INCLUDE' || name === '$-INCLUDE') {
-      return {
-        ...place,
-        kind: 'include',
-        path: this.value().text,
-        isOptional: name !== '$INCLUDE',
-      };
+      const isOptional = name === '$-INCLUDE';
+      return { ...place, kind: 'include', path: this.value().text, isOptional };
     }
     const operator = this.token(OPERATOR);
     if (operator) return { ...place, kind: 'pair', name, operator, value: this.value(operator) };
@@ -113,15 +103,17 @@ class LineReader {
   }
 
   private value(operator = ''): Value {
-    const quoted = this.quoted();
-    const bare = quoted
-      ? undefined
-      : ((operator.endsWith('~') ? this.token(REGEXP_VALUE) : undefined) ?? this.token(BARE_VALUE));
+    const value = this.quoted() ?? this.bare(operator);
     // Otherwise the first word would be taken for the whole value.
     if (!this.isAtEnd() && this.token(/(?=[,;}])/y) === undefined) {
       throw this.fault('more follows the value. A value with spaces needs quotes');
     }
-    return quoted ?? { text: bare ?? '', quote: '' };
+    return value;
+  }
+
+  private bare(operator: string): Value {
+    const pattern = operator.endsWith('~') ? this.token(REGEXP_VALUE) : undefined;
+    return { text: pattern ?? this.token(BARE_VALUE) ?? '', quote: '' };
   }
 
   /** FreeRADIUS 3 takes the backslash off a quote, and leaves all others. */

@@ -24,7 +24,7 @@ const HELP: Command = {
 };
 
 /** The loop that reads the commands does the leaving. */
-export const EXIT: Command = {
+const EXIT: Command = {
   usage: '',
   help: 'leave; so do quit and Ctrl-D',
   words: [0, 0],
@@ -46,7 +46,7 @@ export function findCommand(word: string): [name: string, command: Command] {
   throw new ShellError(`Unknown command${suggestion(word, COMMAND_NAMES) || '. help lists them.'}`);
 }
 
-export function usageOf(name: string, { usage }: Command): string {
+function usageOf(name: string, { usage }: Command): string {
   return `${name} ${usage}`.trim();
 }
 

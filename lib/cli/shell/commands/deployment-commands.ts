@@ -8,26 +8,26 @@ import type { Command, Context } from './command.ts';
 import { checkedValue, valueText } from '../tree/property-value.ts';
 import { ShellError } from '../shell-error.ts';
 
-async function save(_words: readonly string[], { session }: Context) {
+async function save(_words: readonly string[], { session }: Context): Promise<void> {
   if (session.changes().length > 0) await session.save();
   else print('Nothing has changed.');
 }
 
-function validate(_words: readonly string[], { session }: Context) {
+function validate(_words: readonly string[], { session }: Context): void {
   session.validTree();
   print('The configuration is valid.');
 }
 
-function diff(_words: readonly string[], { session }: Context) {
+function diff(_words: readonly string[], { session }: Context): void {
   print(session.changes().map(formatChange).join('\n') || 'Nothing has changed.');
 }
 
-async function revert(_words: readonly string[], { session, confirm }: Context) {
+async function revert(_words: readonly string[], { session, confirm }: Context): Promise<void> {
   await session.revert();
   confirm(`Read revision ${session.saved.revision}.`);
 }
 
-async function reload(_words: readonly string[], { session }: Context) {
+async function reload(_words: readonly string[], { session }: Context): Promise<void> {
   await session.deployment.store.reload();
   print(
     'Reloading: within seconds the relays and functions read their secrets again and reconnect.',
@@ -36,14 +36,14 @@ async function reload(_words: readonly string[], { session }: Context) {
   if (unsaved > 0) report(`warning: ${count(unsaved, 'change')} not saved, so not in force.`);
 }
 
-async function status(_words: readonly string[], { session }: Context) {
+async function status(_words: readonly string[], { session }: Context): Promise<void> {
   const { deployment } = session;
   print(formatStatus(await readStatusReport(deployment), deployment.label));
   const unsaved = session.changes().length;
   if (unsaved > 0) print(`\nThis shell has ${count(unsaved, 'unsaved change')}.`);
 }
 
-async function trace(words: readonly string[], { session }: Context) {
+async function trace(words: readonly string[], { session }: Context): Promise<void> {
   // aregcmd names the server first: `trace /Radius 3`.
   const [first = '', second] = words;
   const namesServer = /^(\/|radius)/i.test(first);

@@ -1,9 +1,9 @@
 // Commands that move through the draft or change it. None of them touches the deployment.
 import { print, terminalSafe } from '../../terminal-text.ts';
 import type { Command, Context } from './command.ts';
-import { type Directory, HIDDEN } from '../tree/directory.ts';
+import { type Directory, type Edit, HIDDEN } from '../tree/directory.ts';
 import { listing, recursiveListing } from '../tree/listing.ts';
-import { findExact, findName } from '../tree/names.ts';
+import { findExact } from '../tree/names.ts';
 import { fullPath } from '../tree/navigator.ts';
 import { ObjectDirectory } from '../tree/object-directory.ts';
 import { ShellError } from '../shell-error.ts';
@@ -20,9 +20,7 @@ function changeDirectory([path = '/Radius']: readonly string[], { session, confi
 function valueAt(directory: Directory, word: string): string | undefined {
   if (!(directory instanceof ObjectDirectory)) return undefined;
   const isPath = findExact(word, ['', '.', '..', 'Radius']) !== undefined;
-  if (isPath || findName(word, directory.childNames(), (it) => directory.isNew(it)) !== undefined)
-    return undefined;
-  return directory.show(word);
+  return isPath || directory.findChild(word) ? undefined : directory.show(word);
 }
 
 function list(words: readonly string[], { session: { navigator } }: Context) {
@@ -51,7 +49,7 @@ async function set([path = '', ...rest]: readonly string[], context: Context) {
   context.confirm(terminalSafe(directory.set(word, values)));
 }
 
-function edit(kind: 'add' | 'insert' | 'delete' | 'unset'): Command['run'] {
+function edit(kind: Exclude<Edit, 'set'>): Command['run'] {
   return ([path = '', ...values], { session, confirm }) => {
     const [directory, word] = session.navigator.split(path);
     confirm(terminalSafe(directory[kind](word, values)));

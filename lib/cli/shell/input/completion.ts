@@ -1,18 +1,13 @@
 import type { CompleterResult } from 'node:readline';
 import { COMMAND_NAMES, findCommand, helpTopics } from '../commands/commands.ts';
-import type { Edit } from '../tree/directory.ts';
+import { isEdit } from '../tree/directory.ts';
 import { startingWith } from '../tree/names.ts';
 import type { Navigator } from '../tree/navigator.ts';
 import { ShellError } from '../shell-error.ts';
 import { quoteWord, splitWords } from './words.ts';
 
-const EDITS: readonly string[] = ['add', 'insert', 'delete', 'set', 'unset'];
 // The word being typed: one in open quotes, or what follows the last space.
 const LAST_WORD = /(?<=^|\s)(?:"[^"]*|[^\s"]*)$/;
-
-export function isEdit(command: string): command is Edit {
-  return EDITS.includes(command);
-}
 
 /** Each ends in what comes next: a slash after a directory, and otherwise a space. */
 function candidates(words: readonly string[], folder: string, navigator: Navigator): string[] {

@@ -2,16 +2,36 @@
 import { errorMessage } from '../../../log/error-message.ts';
 import { count, print, report } from '../../terminal-text.ts';
 import type { Context } from '../commands/command.ts';
-import { complete } from './completion.ts';
-import { execute } from '../commands/commands.ts';
-import { isFitForHistory } from './history.ts';
-import { listing } from '../tree/listing.ts';
+import { execute, findCommand } from '../commands/commands.ts';
 import type { Session } from '../session.ts';
+import { ShellError } from '../shell-error.ts';
+import { isEdit } from '../tree/directory.ts';
+import { listing } from '../tree/listing.ts';
+import type { Navigator } from '../tree/navigator.ts';
+import { complete } from './completion.ts';
 import { CANCELLED, Terminal } from './terminal.ts';
 import { commentWarning, splitWords } from './words.ts';
 
 const PROMPT = '--> ';
 const IN_QUOTES_PROMPT = '... ';
+
+/**
+ * Whether a line surely holds no secret. One that is not understood might: it can be a password
+ * pasted at the prompt, or a misspelt `set SharedSecret`.
+ */
+export function isFitForHistory(words: readonly string[], navigator: Navigator): boolean {
+  const [first = '', path = '', ...values] = words;
+  try {
+    const [command] = findCommand(first);
+    if (!isEdit(command)) return true;
+    if (values.length === 0) return !path.includes('=');
+    const [directory, word] = navigator.split(path);
+    return !directory.mayBeSecret(word);
+  } catch (error) {
+    if (error instanceof ShellError) return false;
+    throw error;
+  }
+}
 
 /** Undefined at the end of input. */
 async function readCommand(terminal: Terminal, session: Session): Promise<string[] | undefined> {
@@ -31,16 +51,14 @@ async function readCommand(terminal: Terminal, session: Session): Promise<string
   }
 }
 
-async function runUntilExit(terminal: Terminal, context: Context): Promise<{ atOnce: boolean }> {
-  for (let atOnce = true; ;) {
-    try {
-      const words = await readCommand(terminal, context.session);
-      if (words?.length === 0) continue;
-      if (words === undefined || (await execute(words, context)) === 'exit') return { atOnce };
-    } catch (error) {
-      report(errorMessage(error));
-    }
-    atOnce = false;
+async function runOne(terminal: Terminal, context: Context): Promise<'exit' | 'go-on' | 'blank'> {
+  try {
+    const words = await readCommand(terminal, context.session);
+    if (words === undefined) return 'exit';
+    return words.length === 0 ? 'blank' : await execute(words, context);
+  } catch (error) {
+    report(errorMessage(error));
+    return 'go-on';
   }
 }
 
@@ -50,13 +68,16 @@ export async function runInteractive(session: Session): Promise<void> {
   const context = { session, confirm: print, askSecret };
   print(`Revision ${session.saved.revision} of ${session.deployment.label}. Try help, and Tab.`);
   print(listing(session.navigator.current));
-  for (let warned = false; ; warned = true) {
-    const { atOnce } = await runUntilExit(terminal, context);
+  let isJustWarned = false;
+  for (;;) {
+    const outcome = await runOne(terminal, context);
+    if (outcome === 'go-on') isJustWarned = false;
+    if (outcome !== 'exit') continue;
     const unsaved = session.changes().length;
-    if (unsaved === 0 || (warned && atOnce)) break;
-    report(
-      `You have ${count(unsaved, 'unsaved change')}. Use diff or save, or exit again to lose that.`,
-    );
+    if (unsaved === 0 || isJustWarned) break;
+    const advice = 'Use diff or save, or exit again to lose that.';
+    report(`You have ${count(unsaved, 'unsaved change')}. ${advice}`);
+    isJustWarned = true;
   }
   terminal.close();
 }

@@ -7,7 +7,7 @@ const HISTORY_LINES = 1000;
 export const CANCELLED = Symbol('cancelled');
 
 /** Undefined is Ctrl-D. */
-export type Typed = string | typeof CANCELLED | undefined;
+type Typed = string | typeof CANCELLED | undefined;
 
 /** Standard output, with an echo that can be turned off. */
 class Screen extends Writable {

@@ -36,10 +36,6 @@ export class CollectionDirectory extends Directory {
     return this.draft.objectsIn(this.name).map((object) => this.open(object));
   }
 
-  override mayBeSecret(word: string, values: readonly string[]): boolean {
-    return values.length > 0 || word.includes('=');
-  }
-
   /** As in aregcmd, further words fill the properties in the order in which `ls` lists them. */
   override add(word: string, values: readonly string[]): string {
     const name = word.trim();

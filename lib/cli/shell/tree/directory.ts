@@ -1,9 +1,16 @@
 import { ShellError } from '../shell-error.ts';
+import { findName } from './names.ts';
 
 export const HIDDEN = '<encrypted>';
 
 /** The commands that change a directory. Each takes the word after the path, then the rest. */
-export type Edit = 'add' | 'insert' | 'delete' | 'set' | 'unset';
+const EDITS = ['add', 'insert', 'delete', 'set', 'unset'] as const;
+
+export type Edit = (typeof EDITS)[number];
+
+export function isEdit(command: string): command is Edit {
+  return EDITS.some((edit) => edit === command);
+}
 
 /** One place in the tree. An edit returns its confirmation, or throws a ShellError. */
 export abstract class Directory {
@@ -28,13 +35,19 @@ export abstract class Directory {
   }
 
   /** Whether this name came with format 2. */
-  isNew(_name: string): boolean {
+  protected isNew(_name: string): boolean {
     return false;
   }
 
   /** Takes one of `childNames`. */
   child(_name: string): Directory | undefined {
     return undefined;
+  }
+
+  /** The one that a word spells or begins. */
+  findChild(word: string): Directory | undefined {
+    const name = findName(word, this.childNames(), (it) => this.isNew(it));
+    return name === undefined ? undefined : this.child(name);
   }
 
   children(): Directory[] {
@@ -52,7 +65,7 @@ export abstract class Directory {
   }
 
   /** Whether the values after this word might be secret. In doubt they are. */
-  mayBeSecret(_word: string, _values: readonly string[]): boolean {
+  mayBeSecret(_word: string): boolean {
     return true;
   }
 
@@ -76,7 +89,7 @@ export abstract class Directory {
     throw this.doesNotApply('unset');
   }
 
-  protected doesNotApply(edit: Edit): ShellError {
+  private doesNotApply(edit: Edit): ShellError {
     return new ShellError(`${edit} does not work in ${this.place()}. ${this.usage}`);
   }
 }

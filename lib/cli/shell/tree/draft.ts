@@ -55,5 +55,6 @@ export class Draft {
 export interface Slot {
   readonly name: string;
   readonly read: () => Value | undefined;
-  readonly write: (value: Value | undefined) => void;
+  /** Throws if the property does not take it. */
+  readonly write: (written: unknown) => void;
 }

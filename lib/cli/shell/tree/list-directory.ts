@@ -3,7 +3,6 @@ import { isList } from '../../../config/tree.ts';
 import { Directory, type Edit } from './directory.ts';
 import type { Draft, Slot } from './draft.ts';
 import { findExact, notFound } from './names.ts';
-import { checkedValue } from './property-value.ts';
 import { ShellError } from '../shell-error.ts';
 
 /** `2`, or `2.` as `ls` shows it. */
@@ -37,8 +36,8 @@ export class ListDirectory extends Directory {
     return this.property.to ? this.draft.namesIn(this.property.to) : [];
   }
 
-  override mayBeSecret(word: string, values: readonly string[]): boolean {
-    return values.length > 0 && !POSITION.test(word);
+  override mayBeSecret(word: string): boolean {
+    return !POSITION.test(word);
   }
 
   override add(word: string, values: readonly string[]): string {
@@ -60,7 +59,7 @@ export class ListDirectory extends Directory {
       ? this.indexAt(word, entries.length)
       : entries.indexOf(findExact(word, entries) ?? '');
     if (index === -1) throw notFound(word, entries, this.place());
-    this.store(entries.toSpliced(index, 1));
+    this.slot.write(entries.toSpliced(index, 1));
     return `Deleted ${entries[index]}`;
   }
 
@@ -87,11 +86,7 @@ export class ListDirectory extends Directory {
     }
     const twin = findExact(entry, this.entries().toSpliced(index, replaced));
     if (twin !== undefined) throw new ShellError(`${twin} is in the list already.`);
-    this.store(this.entries().toSpliced(index, replaced, entry));
+    this.slot.write(this.entries().toSpliced(index, replaced, entry));
     return `${replaced === 0 ? 'Added' : 'Set'} ${index + 1}. ${entry}`;
-  }
-
-  private store(entries: readonly string[]): void {
-    this.slot.write(checkedValue(this.name, this.property, entries));
   }
 }

@@ -1,7 +1,12 @@
 import { alternatives, suggestion } from '../../../config/wording.ts';
-import { ShellError, shown } from '../shell-error.ts';
+import { ShellError } from '../shell-error.ts';
 
 const MAX_NAMES_SHOWN = 8;
+
+/** A word for a message. Anything but a plain name might be `BindPassword=…`, mistyped. */
+function shown(word: string): string | undefined {
+  return /^[\p{L}\d_.~ -]{1,128}$/u.test(word) ? `"${word}"` : undefined;
+}
 
 export function findExact(word: string, names: readonly string[]): string | undefined {
   const wanted = word.toLowerCase();

@@ -1,6 +1,6 @@
 import type { Directory } from './directory.ts';
 import type { Draft } from './draft.ts';
-import { findExact, findName, notFound } from './names.ts';
+import { findExact, notFound } from './names.ts';
 import { ShellError } from '../shell-error.ts';
 import { TopDirectory } from './top-directory.ts';
 
@@ -59,10 +59,8 @@ export class Navigator {
 
   private follow(directory: Directory, step: string): Directory {
     if (step === '..') return directory.parent ?? directory;
-    const names = directory.childNames();
-    const name = findName(step, names, (it) => directory.isNew(it));
-    const child = name === undefined ? undefined : directory.child(name);
-    if (child === undefined) throw notFound(step, names, directory.place());
+    const child = directory.findChild(step);
+    if (child === undefined) throw notFound(step, directory.childNames(), directory.place());
     return child;
   }
 }

@@ -8,7 +8,13 @@ import type { Draft, DraftObject } from './draft.ts';
 import { ListDirectory } from './list-directory.ts';
 import { findExact, findName, notFound } from './names.ts';
 import { PairsDirectory } from './pairs-directory.ts';
-import { isDirectory, typedValue, valueSummary, valueText } from './property-value.ts';
+import {
+  checkedValue,
+  isDirectory,
+  typedValue,
+  valueSummary,
+  valueText,
+} from './property-value.ts';
 import { ShellError } from '../shell-error.ts';
 
 const NAME: Property = { kind: 'text', help: 'What other objects call this one.', required: true };
@@ -62,7 +68,7 @@ export class ObjectDirectory extends Directory {
     return `${name} =${text.includes('\n') ? '\n' : ' '}${text}`;
   }
 
-  override isNew(name: string): boolean {
+  protected override isNew(name: string): boolean {
     return this.table[name]?.format === 2 || NEW_COLLECTIONS.some((it) => it === name);
   }
 
@@ -76,7 +82,7 @@ export class ObjectDirectory extends Directory {
     const slot = {
       name,
       read: () => this.object.properties[name],
-      write: (value: Value | undefined) => this.store(name, value),
+      write: (written: unknown) => this.store(name, checkedValue(name, property, written)),
     };
     if (property.kind === 'list') return new ListDirectory(this, this.draft, slot, property);
     if (property.kind === 'pairs') return new PairsDirectory(this, this.draft, slot, property);

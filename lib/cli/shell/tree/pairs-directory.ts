@@ -3,7 +3,6 @@ import { flattenPairs, isPairs, type Pairs } from '../../../config/tree.ts';
 import { Directory, type Edit, HIDDEN } from './directory.ts';
 import type { Draft, Slot } from './draft.ts';
 import { findExact, notFound } from './names.ts';
-import { checkedValue } from './property-value.ts';
 import { ShellError } from '../shell-error.ts';
 
 const PAIR_NAME = /^[\w.:;+-]+$/;
@@ -59,7 +58,7 @@ export class PairsDirectory extends Directory {
     const pairs = this.pairs();
     const name = findExact(word, Object.keys(pairs));
     if (name === undefined) throw notFound(word, Object.keys(pairs), this.place());
-    this.store(new Map(Object.entries(pairs).filter(([key]) => key !== name)));
+    this.slot.write(new Map(Object.entries(pairs).filter(([key]) => key !== name)));
     return `Deleted ${name}`;
   }
 
@@ -86,11 +85,7 @@ export class PairsDirectory extends Directory {
     const pairs = new Map(Object.entries(this.pairs()));
     const name = findExact(word, [...pairs.keys()]) ?? word;
     const kept = keepOthers ? [pairs.get(name) ?? []].flat() : [];
-    this.store(pairs.set(name, [...kept, ...values]));
+    this.slot.write(pairs.set(name, [...kept, ...values]));
     return values.map((value) => this.line(name, value)).join(', ');
-  }
-
-  private store(pairs: ReadonlyMap<string, string | readonly string[]>): void {
-    this.slot.write(checkedValue(this.name, this.property, pairs));
   }
 }
