@@ -1,4 +1,4 @@
-import type { AttributeName, Definition } from './dictionary/definition.ts';
+import type { AttributeName } from './dictionary/definition.ts';
 import { clearCapacity } from './packets/encryption.ts';
 import { roomFor } from './packets/framing.ts';
 import { MAX_VALUE_OCTETS } from './packets/packet.ts';
@@ -44,16 +44,6 @@ export function formatName({ definition, tag }: AttributeName): string {
 export function formatValue({ definition, value }: Attribute): string {
   const codec = codecOf(definition);
   return codec.accepts(value, definition) ? codec.format(value, definition) : formatHex(value);
-}
-
-/** Whether values must be kept out of logs and messages. */
-export function isSecret(definition: Definition): boolean {
-  return definition.secret;
-}
-
-/** Whether a device takes it once in an Access-Accept; a tunnel attribute once for each tag. */
-export function isOnceOnly(definition: Definition): boolean {
-  return definition.onceOnly;
 }
 
 /**

@@ -77,7 +77,9 @@ export interface Definition {
   readonly format: VendorFormat;
   readonly tagged: boolean;
   readonly encryption: Encryption;
+  /** Its values must be kept out of logs and messages. */
   readonly secret: boolean;
+  /** A device takes it once in an Access-Accept; a tunnel attribute once for each tag. */
   readonly onceOnly: boolean;
   /** The one length that values have, from `octets[16]`. */
   readonly exactOctets: number | undefined;
