@@ -5,7 +5,7 @@ import type { InvokeCommandOutput } from '@aws-sdk/client-lambda';
 import { PAYLOAD_VERSION, VOUCHING_VERSION } from '../invocation/payload.ts';
 import type { Trial, TrialOutcome } from '../invocation/trial.ts';
 import { errorMessage } from '../log/error-message.ts';
-import { withDeadline } from '../store/aws/deadline.ts';
+import { sendWithin } from '../store/aws/deadline.ts';
 import type { Deployment } from './deployment.ts';
 
 // The function's own timeout, and time for it to start.
@@ -24,9 +24,7 @@ async function invoke(
   const input = { FunctionName: name, Payload: JSON.stringify(payload) };
   for (let attempt = 1; ; attempt++) {
     try {
-      return await withDeadline('Lambda', INVOKE_DEADLINE_MS, (options) =>
-        lambda.send(new InvokeCommand(input), options),
-      );
+      return await sendWithin(INVOKE_DEADLINE_MS, lambda, new InvokeCommand(input));
     } catch (error) {
       // Only a throttled call has certainly not run.
       if (!(error instanceof TooManyRequestsException) || attempt === THROTTLED_ATTEMPTS) {

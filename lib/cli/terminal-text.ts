@@ -1,9 +1,7 @@
+import { escapeCharacter } from '../config/problems.ts';
+
 // Control characters, line separators, and the marks that reorder text.
 const ACTIVE_CHARACTERS = /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu;
-
-function escapeCharacter(character: string): string {
-  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-}
 
 /** Text from a packet, a directory or a table, as one line that a terminal only shows. */
 export function terminalSafe(text: string): string {

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { CloudWatchLogsClient, FilterLogEventsCommand } from '@aws-sdk/client-cloudwatch-logs';
 import type { FilteredLogEvent, FilterLogEventsRequest } from '@aws-sdk/client-cloudwatch-logs';
 import { errorMessage } from '../../log/error-message.ts';
-import { COMMAND_DEADLINE_MS, withDeadline } from '../../store/aws/deadline.ts';
+import { COMMAND_DEADLINE_MS, sendWithin } from '../../store/aws/deadline.ts';
 import type { DeploymentOptions } from '../arguments.ts';
 import { openDeployment } from '../deployment.ts';
 import type { LogQuery } from './log-query.ts';
@@ -63,9 +63,7 @@ async function* pages(
     const command = new FilterLogEventsCommand({ ...request, nextToken });
     const leftMs = Math.min(COMMAND_DEADLINE_MS, untilMs - Date.now());
     if (leftMs <= 0) throw new Error(`${request.logGroupName} takes too long to read.`);
-    const page = await withDeadline('CloudWatch Logs', leftMs, (options) =>
-      client.send(command, options),
-    ).catch((cause: unknown) => {
+    const page = await sendWithin(leftMs, client, command).catch((cause: unknown) => {
       throw new Error(`Cannot read ${request.logGroupName}: ${errorMessage(cause)}`, { cause });
     });
     yield page.events ?? [];

@@ -6,7 +6,7 @@ import {
   type AlarmHistoryItem,
   type MetricAlarm,
 } from '@aws-sdk/client-cloudwatch';
-import { callPatiently } from '../../../store/aws/deadline.ts';
+import { sendPatiently } from '../../../store/aws/deadline.ts';
 import type { AwsParts } from '../../../store/deployment-parameter.ts';
 import { failed, listed, passed, poll, skipped, type Subject, type Verdict } from '../line.ts';
 
@@ -18,8 +18,7 @@ async function describe(
   names: readonly string[],
 ): Promise<MetricAlarm[]> {
   const command = new DescribeAlarmsCommand({ AlarmNames: [...names] });
-  const output = await callPatiently('CloudWatch', (options) => client.send(command, options));
-  return output.MetricAlarms ?? [];
+  return (await sendPatiently(client, command)).MetricAlarms ?? [];
 }
 
 function faultOf(name: string, alarm: MetricAlarm | undefined): string[] {
@@ -44,8 +43,7 @@ async function actionsOf(client: CloudWatchClient, AlarmName: string): Promise<A
     HistoryItemType: 'Action',
     ScanBy: 'TimestampDescending',
   });
-  const output = await callPatiently('CloudWatch', (options) => client.send(command, options));
-  return output.AlarmHistoryItems ?? [];
+  return (await sendPatiently(client, command)).AlarmHistoryItems ?? [];
 }
 
 /** Has the alarm tell its topics that it is OK, which is a real message that wakes nobody. */
@@ -53,7 +51,7 @@ async function notify(client: CloudWatchClient, AlarmName: string): Promise<void
   const StateReason = 'A test by radgate check. Nothing is wrong.';
   for (const StateValue of ['INSUFFICIENT_DATA', 'OK'] as const) {
     const command = new SetAlarmStateCommand({ AlarmName, StateValue, StateReason });
-    await callPatiently('CloudWatch', (options) => client.send(command, options));
+    await sendPatiently(client, command);
   }
 }
 

@@ -5,7 +5,7 @@ import {
   LambdaClient,
   ListEventSourceMappingsCommand,
 } from '@aws-sdk/client-lambda';
-import { callPatiently } from '../../../store/aws/deadline.ts';
+import { sendPatiently } from '../../../store/aws/deadline.ts';
 import type { AwsParts } from '../../../store/deployment-parameter.ts';
 import { failed, passed, type Subject, type Verdict } from '../line.ts';
 
@@ -15,7 +15,7 @@ const OTHER_INVOCATIONS = 2;
 export async function judgeStream({ deployment }: Subject): Promise<Verdict> {
   const lambda = new LambdaClient(deployment.clientConfig);
   const command = new ListEventSourceMappingsCommand({ FunctionName: deployment.publishFunction });
-  const output = await callPatiently('Lambda', (options) => lambda.send(command, options));
+  const output = await sendPatiently(lambda, command);
   const { State = 'missing', LastProcessingResult = 'none' } =
     output.EventSourceMappings?.[0] ?? {};
   if (State === 'Enabled' && !LastProcessingResult.startsWith('PROBLEM')) return passed();
@@ -31,17 +31,14 @@ export async function judgeConcurrency(
 ): Promise<Verdict> {
   const lambda = new LambdaClient(subject.deployment.clientConfig);
   const FunctionName = subject.deployment.authenticateFunction;
-  const { ReservedConcurrentExecutions: reserved } = await callPatiently('Lambda', (options) =>
-    lambda.send(new GetFunctionConcurrencyCommand({ FunctionName }), options),
-  );
+  const command = new GetFunctionConcurrencyCommand({ FunctionName });
+  const { ReservedConcurrentExecutions: reserved } = await sendPatiently(lambda, command);
   if (reserved !== undefined) {
     const detail = `${reserved} are reserved, and ${concurrency} needed`;
     const fix = `Raise or remove the reserved concurrency of ${FunctionName}.`;
     return reserved >= concurrency ? passed(detail) : failed(detail, fix);
   }
-  const { AccountLimit } = await callPatiently('Lambda', (options) =>
-    lambda.send(new GetAccountSettingsCommand(), options),
-  );
+  const { AccountLimit } = await sendPatiently(lambda, new GetAccountSettingsCommand());
   const free = AccountLimit?.UnreservedConcurrentExecutions ?? 0;
   const needed = concurrency + OTHER_INVOCATIONS;
   const detail = `the account's functions share ${free}, and Radgate may need ${needed}`;

@@ -9,7 +9,7 @@ import {
   type QueryDefinition,
 } from '@aws-sdk/client-cloudwatch-logs';
 import { METRIC_NAMESPACE, type MetricName } from '../../../log/metrics.ts';
-import { callPatiently } from '../../../store/aws/deadline.ts';
+import { sendPatiently } from '../../../store/aws/deadline.ts';
 import { failed, listed, passed, poll, type Subject, type Verdict } from '../line.ts';
 
 const WINDOW_MINUTES = 10;
@@ -36,7 +36,7 @@ async function silentParts({ options: { name }, deployment }: Subject): Promise<
       Period: 60,
       Statistics: ['SampleCount'],
     });
-    const output = await callPatiently('CloudWatch', (options) => client.send(command, options));
+    const output = await sendPatiently(client, command);
     if (!output.Datapoints?.length) silent.push(part);
   }
   return silent;
@@ -62,11 +62,11 @@ async function faultOf(
   const startTime = endTime - WINDOW_MS / 1000;
   const start = new StartQueryCommand({ logGroupNames, queryString, startTime, endTime });
   try {
-    const { queryId } = await callPatiently('CloudWatch Logs', (it) => client.send(start, it));
+    const { queryId } = await sendPatiently(client, start);
     const read = new GetQueryResultsCommand({ queryId });
     const { status } = await poll(
       waitMs,
-      () => callPatiently('CloudWatch Logs', (options) => client.send(read, options)),
+      () => sendPatiently(client, read),
       (results) => !UNFINISHED.includes(results.status),
     );
     return status === 'Complete' ? undefined : `${name} has the status ${status}`;
@@ -79,9 +79,8 @@ async function faultOf(
 export async function judgeQueries(subject: Subject): Promise<Verdict> {
   const client = new CloudWatchLogsClient(subject.deployment.clientConfig);
   const queryDefinitionNamePrefix = `radgate/${subject.options.name}/`;
-  const { queryDefinitions: queries = [] } = await callPatiently('CloudWatch Logs', (options) =>
-    client.send(new DescribeQueryDefinitionsCommand({ queryDefinitionNamePrefix }), options),
-  );
+  const command = new DescribeQueryDefinitionsCommand({ queryDefinitionNamePrefix });
+  const { queryDefinitions: queries = [] } = await sendPatiently(client, command);
   const fix = "Restore what was changed in the console; the stack's template has each query.";
   if (queries.length === 0) return failed(`none is saved under ${queryDefinitionNamePrefix}`, fix);
   const faults: string[] = [];

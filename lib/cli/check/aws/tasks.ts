@@ -5,7 +5,7 @@ import {
   DescribeTargetHealthCommand,
   ElasticLoadBalancingV2Client,
 } from '@aws-sdk/client-elastic-load-balancing-v2';
-import { callPatiently } from '../../../store/aws/deadline.ts';
+import { sendPatiently } from '../../../store/aws/deadline.ts';
 import type { Deployment } from '../../deployment.ts';
 import { count } from '../../terminal-text.ts';
 import { failed, listed, passed, skipped, type Subject, type Verdict } from '../line.ts';
@@ -14,12 +14,9 @@ export async function findService({ aws, clientConfig }: Deployment): Promise<Se
   const cluster = aws?.cluster;
   if (cluster === undefined) return undefined;
   const ecs = new ECSClient(clientConfig);
-  const { serviceArns: services } = await callPatiently('ECS', (options) =>
-    ecs.send(new ListServicesCommand({ cluster }), options),
-  );
+  const { serviceArns: services } = await sendPatiently(ecs, new ListServicesCommand({ cluster }));
   if (!services?.length) return undefined;
-  const command = new DescribeServicesCommand({ cluster, services });
-  const described = await callPatiently('ECS', (options) => ecs.send(command, options));
+  const described = await sendPatiently(ecs, new DescribeServicesCommand({ cluster, services }));
   return described.services?.[0];
 }
 
@@ -46,9 +43,7 @@ async function faultsOf(
   { targetGroupArn, containerPort }: LoadBalancer,
 ): Promise<string[]> {
   const command = new DescribeTargetHealthCommand({ TargetGroupArn: targetGroupArn });
-  const output = await callPatiently('Elastic Load Balancing', (options) =>
-    client.send(command, options),
-  );
+  const output = await sendPatiently(client, command);
   const targets = (output.TargetHealthDescriptions ?? []).map(({ Target, TargetHealth }) => ({
     address: Target?.Id,
     state: TargetHealth?.State ?? 'unknown',
