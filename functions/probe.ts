@@ -1,10 +1,7 @@
 // Runs on the schedule, and for `radgate check`.
 import { certificatesInUse } from '../lib/config/certificates-in-use.ts';
-import {
-  type Configuration,
-  type RemoteServer,
-  serverSecrets,
-} from '../lib/config/configuration.ts';
+import type { Configuration, RemoteServer } from '../lib/config/configuration.ts';
+import { serverSecrets } from '../lib/config/configuration.ts';
 import { probe } from '../lib/engine/failover/probe.ts';
 import { isCheck, type ProbeCheck } from '../lib/invocation/check.ts';
 import { type MetricValues, metricsRecord } from '../lib/log/metrics.ts';

@@ -41,21 +41,6 @@ export async function sendWithin<Output extends object>(
   throw new Error(`${client.config.serviceId} did not answer within ${ms / 1000} s`);
 }
 
-type Call<T> = (options: { abortSignal: AbortSignal }) => Promise<T>;
-
-/**
- * Runs an SDK call with an abort signal, and rejects on time even where the SDK does not look at
- * the signal, as when it waits for credentials or pauses between attempts.
- */
-export async function withDeadline<T>(service: string, ms: number, call: Call<T>): Promise<T> {
-  const controller = new AbortController();
-  const answering = call({ abortSignal: controller.signal }).then((output) => ({ output }));
-  const answer = await within(new SystemClock(), ms, answering);
-  if (answer) return answer.output;
-  controller.abort();
-  throw new Error(`${service} did not answer within ${ms / 1000} s`);
-}
-
 export function isThrottling(error: unknown): boolean {
   return error instanceof Error && THROTTLED.test(error.name);
 }
@@ -64,19 +49,6 @@ export function isThrottling(error: unknown): boolean {
 export function backOff(attempt: number, maxMs = MAX_PAUSE_MS): Promise<void> {
   const pauseMs = Math.min(FIRST_PAUSE_MS * 2 ** attempt, maxMs);
   return sleep(pauseMs * (0.5 + Math.random() / 2));
-}
-
-/** Makes a call, and waits out throttling, which lasts longer than the SDK's three attempts. */
-export async function callPatiently<T>(service: string, call: Call<T>): Promise<T> {
-  const giveUpAt = performance.now() + PATIENCE_MS;
-  for (let attempt = 0; ; attempt += 1) {
-    try {
-      return await withDeadline(service, COMMAND_DEADLINE_MS, call);
-    } catch (error) {
-      if (!isThrottling(error) || performance.now() > giveUpAt) throw error;
-    }
-    await backOff(attempt);
-  }
 }
 
 /** Waits out throttling, which lasts longer than the SDK's three attempts. */
