@@ -34,7 +34,7 @@ export class Connection {
   /** It is broken if it failed while it owed an answer. */
   onClose: (isBroken: boolean) => void = () => undefined;
   private closedBy: DirectoryFailure | undefined;
-  private readonly pending = new Map<number, Pending>();
+  private pending = new Map<number, Pending>();
   private readonly stream = new ResponseStream();
   private lastId = 0;
   private cancelWatch: Cancel | undefined;
@@ -169,6 +169,9 @@ export class Connection {
     // A reference to another host is never followed.
     if (!('result' in response)) return;
     this.pending.delete(response.id);
+    // A Map's outgrown tables each point to the next, and still hold their values. Once one is in
+    // V8's old space, all later ones keep their finished logins alive. A new Map ends that chain.
+    if (this.pending.size === 0) this.pending = new Map();
     const { code, diagnostic, controls } = response.result;
     this.lastCode = code;
     pending.resolve({ code, diagnostic, controls, entries: pending.entries });
