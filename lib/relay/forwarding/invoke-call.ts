@@ -62,7 +62,7 @@ export class InvokeCall {
     }, timeoutMs);
   }
 
-  send(options: http.RequestOptions, body: string): void {
+  send(options: http.RequestOptions, body: Buffer): void {
     // Its packets are forgotten by now, and a retransmission may be running in their place.
     if (this.isSettled) return;
     this.request = http.request(options, (response) => this.read(response));

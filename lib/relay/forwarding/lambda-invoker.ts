@@ -3,6 +3,7 @@ import https from 'node:https';
 import { InvokeCommand, LambdaClient, type LambdaClientConfig } from '@aws-sdk/client-lambda';
 import type { Batch } from '../../invocation/payload.ts';
 import { InvokeCall, type InvokeResult } from './invoke-call.ts';
+import { InvokeSigner } from './invoke-signer.ts';
 
 export interface Invoker {
   /** Makes one attempt, settles within `timeoutMs` and never rejects. */
@@ -12,7 +13,7 @@ export interface Invoker {
 /** Shorter than a NAT gateway's or an endpoint's memory of an idle connection (350 s). */
 const IDLE_CONNECTION_MS = 50_000;
 
-type Signer = Awaited<ReturnType<LambdaClient['config']['signer']>>;
+const SIGNED_REGION = /Credential=[^/]+\/\d+\/([^/]+)\/lambda\//;
 
 interface Target {
   readonly protocol: string;
@@ -24,7 +25,8 @@ interface Target {
 
 interface Route {
   readonly target: Target;
-  readonly signer: Signer;
+  readonly signer: InvokeSigner;
+  readonly credentials: LambdaClient['config']['credentials'];
   readonly agent: http.Agent;
 }
 
@@ -37,14 +39,16 @@ async function findRoute(functionName: string, config: LambdaClientConfig): Prom
   };
   const client = new LambdaClient({ ...config, requestHandler: { handle }, maxAttempts: 1 });
   await client.send(new InvokeCommand({ FunctionName: functionName }));
-  if (target === undefined) throw new Error('the AWS SDK prepared no request');
+  const region = SIGNED_REGION.exec(target?.headers.authorization ?? '')?.[1];
+  if (!target || !region) throw new Error('the AWS SDK prepared no signed request');
+  const signer = new InvokeSigner(target.headers.host ?? target.hostname, target.path, region);
   const { Agent } = target.protocol === 'https:' ? https : http;
   const agent = new Agent({ keepAlive: true, timeout: IDLE_CONNECTION_MS });
-  return { target, signer: await client.config.signer(), agent };
+  return { target, signer, credentials: client.config.credentials, agent };
 }
 
 /**
- * Calls Lambda's Invoke with the SDK's endpoint, credentials and signer, but over node:http: the
+ * Calls Lambda's Invoke with the SDK's endpoint and credentials, but over node:http: the
  * SDK's middleware costs several times a whole login, and it would repeat a call that may have run.
  */
 export class LambdaInvoker implements Invoker {
@@ -63,7 +67,7 @@ export class LambdaInvoker implements Invoker {
   invoke(batch: Batch, timeoutMs: number): Promise<InvokeResult> {
     return new Promise((resolve) => {
       const call = new InvokeCall(timeoutMs, resolve);
-      const body = JSON.stringify(batch);
+      const body = Buffer.from(JSON.stringify(batch));
       this.sign(body)
         .then((options) => call.send(options, body))
         .catch((thrown: unknown) => call.fail(thrown));
@@ -78,12 +82,10 @@ export class LambdaInvoker implements Invoker {
     return this.route;
   }
 
-  private async sign(body: string): Promise<http.RequestOptions> {
-    const { target, signer, agent } = await this.findRouteOnce();
+  private async sign(body: Buffer): Promise<http.RequestOptions> {
+    const { target, signer, credentials, agent } = await this.findRouteOnce();
     const { protocol, hostname, port, path } = target;
-    const method = 'POST';
-    const unsigned = { host: target.headers.host ?? hostname };
-    const signed = await signer.sign({ method, protocol, hostname, path, headers: unsigned, body });
-    return { method, protocol, hostname, port, path, agent, headers: signed.headers };
+    const headers = signer.headersFor(body, await credentials(), new Date());
+    return { method: 'POST', protocol, hostname, port, path, agent, headers };
   }
 }
