@@ -12,7 +12,7 @@ const names = fc.constantFrom(
 const hosts = fc.constantFrom('lambda.eu-west-1.amazonaws.com', '127.0.0.1:4566', '[::1]:80');
 const regions = fc.constantFrom('eu-west-1', 'us-gov-west-1', 'cn-north-1');
 const calls = fc.record({
-  body: fc.uint8Array(),
+  body: fc.string({ unit: 'grapheme' }),
   // Few values, so that a kept key is both used again and replaced.
   day: fc.constantFrom('2026-12-31T23:59:59.999Z', '2027-01-01T00:00:00Z', '2027-01-01T09:08:07Z'),
   secretAccessKey: fc.constantFrom('first/secret+key', 'second'),
@@ -33,7 +33,7 @@ test("an Invoke is signed as the SDK's signer would, across midnight and new cre
         const reference = await new LambdaClient({ region, credentials }).config.signer();
         const request = { method: 'POST', path, headers: { host }, body };
         const wanted = await reference.sign(request, { signingDate: new Date(day) });
-        const headers = signer.headersFor(Buffer.from(body), credentials, new Date(day));
+        const headers = signer.headersFor(body, credentials, new Date(day));
         assert.deepEqual(headers, wanted.headers);
       }
     },

@@ -24,7 +24,7 @@ export class InvokeSigner {
     this.canonicalPath = path.split('/').map(encodeURIComponent).join('/');
   }
 
-  headersFor(body: Buffer, credentials: Credentials, now: Date): Record<string, string> {
+  headersFor(body: string, credentials: Credentials, now: Date): Record<string, string> {
     const { accessKeyId, secretAccessKey, sessionToken } = credentials;
     const time = now.toISOString().replace(/[-:]|\.\d+/g, '');
     const scope = `${time.slice(0, 'YYYYMMDD'.length)}/${this.region}/lambda/aws4_request`;

@@ -1,24 +1,28 @@
-import http from 'node:http';
-import https from 'node:https';
 import { InvokeCommand, LambdaClient, type LambdaClientConfig } from '@aws-sdk/client-lambda';
 import type { Batch } from '../../invocation/payload.ts';
-import { InvokeCall, type InvokeResult } from './invoke-call.ts';
+import { errorMessage } from '../../log/error-message.ts';
+import { within } from '../../time/clock.ts';
+import { SystemClock } from '../../time/system-clock.ts';
+import type { HttpAnswer } from './http-answer.ts';
+import { HttpConnection, type HttpOrigin } from './http-connection.ts';
 import { InvokeSigner } from './invoke-signer.ts';
+
+export type InvokeResult =
+  | { readonly status: 'answered'; readonly body: string }
+  /** Refused by Lambda: the function certainly did not run. */
+  | { readonly status: 'throttled' }
+  /** The function may have run. */
+  | { readonly status: 'failed'; readonly cause: string };
 
 export interface Invoker {
   /** Makes one attempt, settles within `timeoutMs` and never rejects. */
   invoke(batch: Batch, timeoutMs: number): Promise<InvokeResult>;
 }
 
-/** Shorter than a NAT gateway's or an endpoint's memory of an idle connection (350 s). */
-const IDLE_CONNECTION_MS = 50_000;
-
 const SIGNED_REGION = /Credential=[^/]+\/\d+\/([^/]+)\/lambda\//;
+const MAX_CAUSE_CHARACTERS = 300;
 
-interface Target {
-  readonly protocol: string;
-  readonly hostname: string;
-  readonly port?: number;
+interface Target extends HttpOrigin {
   readonly path: string;
   readonly headers: Readonly<Record<string, string>>;
 }
@@ -27,7 +31,71 @@ interface Route {
   readonly target: Target;
   readonly signer: InvokeSigner;
   readonly credentials: LambdaClient['config']['credentials'];
-  readonly agent: http.Agent;
+}
+
+interface Call {
+  isOver: boolean;
+  connection: HttpConnection | undefined;
+}
+
+/**
+ * Calls Lambda's Invoke with the SDK's endpoint and credentials, but not through the SDK: its
+ * middleware costs several times a whole login, and it would repeat a call that may have run.
+ */
+export class LambdaInvoker implements Invoker {
+  private readonly clock = new SystemClock();
+  private readonly idle: HttpConnection[] = [];
+  private route: Promise<Route> | undefined;
+
+  constructor(
+    private readonly functionName: string,
+    private readonly config: LambdaClientConfig = {},
+  ) {}
+
+  /** Spares the first login the set-up. If it fails, that login tries again and reports it. */
+  prepare(): void {
+    this.findRouteOnce().catch(() => undefined);
+  }
+
+  async invoke(batch: Batch, timeoutMs: number): Promise<InvokeResult> {
+    const call: Call = { isOver: false, connection: undefined };
+    try {
+      const answer = await within(this.clock, timeoutMs, this.send(JSON.stringify(batch), call));
+      if (answer !== undefined) return resultOf(answer);
+      return unreachable(`no answer within ${Math.round(timeoutMs / 1000)} s`);
+    } catch (thrown) {
+      return unreachable(thrown);
+    } finally {
+      call.isOver = true;
+      if (call.connection?.isReusable) this.idle.push(call.connection);
+      else call.connection?.close();
+    }
+  }
+
+  private async send(body: string, call: Call): Promise<HttpAnswer | void> {
+    const { target, signer, credentials } = await this.findRouteOnce();
+    const headers = signer.headersFor(body, await credentials(), new Date());
+    call.connection = this.takeIdle() ?? (await HttpConnection.open(target));
+    // Its packets are forgotten by now, and a retransmission may be running in their place.
+    if (call.isOver) return call.connection.close();
+    return call.connection.post(target.path, headers, body);
+  }
+
+  private takeIdle(): HttpConnection | undefined {
+    for (let latest = this.idle.pop(); latest !== undefined; latest = this.idle.pop()) {
+      if (latest.isReusable) return latest;
+      latest.close();
+    }
+    return undefined;
+  }
+
+  private findRouteOnce(): Promise<Route> {
+    this.route ??= findRoute(this.functionName, this.config).catch((thrown: unknown) => {
+      this.route = undefined;
+      throw thrown;
+    });
+    return this.route;
+  }
 }
 
 /** Has the SDK prepare one Invoke without sending it, so that all its endpoint rules apply. */
@@ -42,50 +110,29 @@ async function findRoute(functionName: string, config: LambdaClientConfig): Prom
   const region = SIGNED_REGION.exec(target?.headers.authorization ?? '')?.[1];
   if (!target || !region) throw new Error('the AWS SDK prepared no signed request');
   const signer = new InvokeSigner(target.headers.host ?? target.hostname, target.path, region);
-  const { Agent } = target.protocol === 'https:' ? https : http;
-  const agent = new Agent({ keepAlive: true, timeout: IDLE_CONNECTION_MS });
-  return { target, signer, credentials: client.config.credentials, agent };
+  return { target, signer, credentials: client.config.credentials };
 }
 
-/**
- * Calls Lambda's Invoke with the SDK's endpoint and credentials, but over node:http: the
- * SDK's middleware costs several times a whole login, and it would repeat a call that may have run.
- */
-export class LambdaInvoker implements Invoker {
-  private route: Promise<Route> | undefined;
-
-  constructor(
-    private readonly functionName: string,
-    private readonly config: LambdaClientConfig = {},
-  ) {}
-
-  /** Spares the first login the set-up. If it fails, that login tries again and reports it. */
-  prepare(): void {
-    this.findRouteOnce().catch(() => undefined);
+function resultOf({ status, headers, body }: HttpAnswer): InvokeResult {
+  if (status === 429) return { status: 'throttled' };
+  if (status !== 200) {
+    return failure(
+      `Lambda answered ${status} ${headers.get('x-amzn-errortype') ?? ''}`.trim(),
+      "Check that the authenticate function exists and is active, and that the relay's role may invoke it.",
+    );
   }
+  // A function's error comes as a 200. Its text is left to the function's own log.
+  if (!headers.has('x-amz-function-error')) return { status: 'answered', body };
+  return failure('The authenticate function failed or timed out', 'Its log says why.');
+}
 
-  invoke(batch: Batch, timeoutMs: number): Promise<InvokeResult> {
-    return new Promise((resolve) => {
-      const call = new InvokeCall(timeoutMs, resolve);
-      const body = Buffer.from(JSON.stringify(batch));
-      this.sign(body)
-        .then((options) => call.send(options, body))
-        .catch((thrown: unknown) => call.fail(thrown));
-    });
-  }
+function unreachable(thrown: unknown): InvokeResult {
+  return failure(
+    `Lambda could not be called: ${errorMessage(thrown)}`,
+    "Check the relay's credentials, and its route to Lambda (a NAT gateway or a VPC endpoint).",
+  );
+}
 
-  private findRouteOnce(): Promise<Route> {
-    this.route ??= findRoute(this.functionName, this.config).catch((thrown: unknown) => {
-      this.route = undefined;
-      throw thrown;
-    });
-    return this.route;
-  }
-
-  private async sign(body: Buffer): Promise<http.RequestOptions> {
-    const { target, signer, credentials, agent } = await this.findRouteOnce();
-    const { protocol, hostname, port, path } = target;
-    const headers = signer.headersFor(body, await credentials(), new Date());
-    return { method: 'POST', protocol, hostname, port, path, agent, headers };
-  }
+function failure(cause: string, fix: string): InvokeResult {
+  return { status: 'failed', cause: `${cause.slice(0, MAX_CAUSE_CHARACTERS)}. ${fix}` };
 }
