@@ -46,7 +46,7 @@ const COUNTERS = {
 export class Relay implements Receiver {
   isDraining = false;
   // Kept apart from the cache: no pressure on that may let a request run twice at once.
-  private readonly inHand = new Map<string, InHand>();
+  private inHand = new Map<string, InHand>();
   private readonly duplicates = new DuplicateCache();
   private readonly screen: Screen;
   private readonly dispatcher: Dispatcher;
@@ -79,6 +79,8 @@ export class Relay implements Receiver {
   tick(): void {
     this.dispatcher.tick();
     this.duplicates.expire(this.parts.now());
+    // Or its outgrown tables keep finished requests alive: see docs/internals/cpu.md.
+    this.inHand = new Map(this.inHand);
   }
 
   private admit(verified: Verified): void {

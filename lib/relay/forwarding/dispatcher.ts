@@ -69,7 +69,8 @@ export class Dispatcher {
 
   submit(request: Forwarded): void {
     this.enqueue(request, undefined);
-    this.startSoon();
+    if (this.scheduler.hasOneFullBatch) this.startInvocations();
+    else this.startSoon();
   }
 
   tick(): void {
