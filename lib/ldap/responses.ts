@@ -39,7 +39,7 @@ export class ResponseStream {
       if (reader.length < 0 || reader.length > MAX_MESSAGE_OCTETS) throw malformed();
       if (reader.length > reader.remain) break;
       start = reader.offset + reader.length;
-      responses.push(readResponse(new StrictReader(reader, start)));
+      responses.push(readResponse(new StrictReader(octets, reader, start)));
       reader.offset = start;
     }
     this.rest = start === octets.length ? NOTHING : octets.subarray(start);
@@ -97,6 +97,7 @@ function readEntry(body: StrictReader): Entry {
 /** Reads the inside of one constructed value, and throws rather than read past its end. */
 class StrictReader {
   constructor(
+    private readonly source: Buffer,
     private readonly reader: BerReader,
     private readonly end: number,
   ) {}
@@ -121,7 +122,7 @@ class StrictReader {
     this.checked(this.reader.readSequence(tag));
     const end = this.reader.offset + this.reader.length;
     if (end > this.end) throw malformed();
-    return new StrictReader(this.reader, end);
+    return new StrictReader(this.source, this.reader, end);
   }
 
   number(tag: number): number {
@@ -131,7 +132,10 @@ class StrictReader {
   }
 
   text(): string {
-    return this.checked(this.reader.readString());
+    const { end } = this.enter(Ber.OctetString);
+    const start = this.reader.offset;
+    this.reader.offset = end;
+    return this.source.toString('utf8', start, end);
   }
 
   octets(): Buffer {

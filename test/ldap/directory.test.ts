@@ -126,6 +126,24 @@ test('after a cut under StartTLS, nothing but StartTLS goes out in the clear', a
   assert.deepEqual(new Set(proxy.requests.map((it) => it.operation)), new Set(['extended']));
 });
 
+for (const security of ['plain', 'StartTLS', 'TLS']) {
+  test(`a crowd of searches over ${security} get their own answers, though reading pauses`, async (t) => {
+    const tls = { UseSSL: true, Port: slapd.tlsPort, CACertificate: slapd.ca };
+    const startTls = { UseStartTLS: true, CACertificate: slapd.ca };
+    const { directory } = await open(t, { plain: {}, StartTLS: startTls, TLS: tls }[security]);
+    const names = Array.from({ length: 600 }, (_, at) => (at % 3 ? 'alice' : 'bob'));
+    const search = (name) => {
+      const session = directory.begin();
+      const request = { ...searchFor(name), attributes: ['uid', 'userPassword', '+'] };
+      return session.search(request).finally(() => session.end());
+    };
+    // Read only at the end: no value may be a view of a buffer that is used again.
+    const results = await Promise.all(names.map(search));
+    const found = results.map(({ entries }) => String(entries[0].attributes.get('uid')));
+    assert.deepEqual(found, names);
+  });
+}
+
 test('the certificate is checked against the name, not the address', async (t) => {
   const tls = { UseSSL: true, Port: slapd.tlsPort, CACertificate: slapd.ca };
   await find((await open(t, tls)).directory);

@@ -15,6 +15,8 @@ import { ResponseStream, type Operation, type Response } from '../responses.ts';
 const MAX_IDLE_MS = 60_000;
 const MAX_MESSAGE_ID = 2 ** 31 - 1;
 const MAX_ENTRIES = 10_000;
+const MANY_PENDING = 8;
+const READING_PAUSE_MS = 1;
 const START_TLS_OID = '1.3.6.1.4.1.1466.20037';
 const WHO_AM_I_OID = '1.3.6.1.4.1.4203.1.11.3';
 
@@ -133,6 +135,14 @@ export class Connection {
     process.nextTick(() => this.socket.uncork());
   }
 
+  /** Their answers come one by one, and waking up for each costs as much as a login. */
+  private gatherReads(): void {
+    if (this.socket.isPaused()) return;
+    this.socket.pause();
+    // Not the clock's timer, which after a freeze would hold the socket back further.
+    setTimeout(() => this.socket.resume(), READING_PAUSE_MS);
+  }
+
   private readonly watch = (): void => {
     this.cancelWatch = undefined;
     const oldest = this.oldestPending();
@@ -155,6 +165,7 @@ export class Connection {
     } catch (error) {
       this.close(asFailure(error, 'protocol-error'));
     }
+    if (this.pending.size > MANY_PENDING) this.gatherReads();
   };
 
   private deliver(response: Response): void {

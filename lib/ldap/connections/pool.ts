@@ -12,6 +12,7 @@ export interface PoolLimits {
 
 /** An open connection of a pool. */
 export interface Member {
+  readonly pool: Pool;
   readonly connection: Connection;
   /** How many requests hold it. */
   users: number;
@@ -26,9 +27,15 @@ interface Opening {
   isOverdue: boolean;
 }
 
+interface Request {
+  /** If so it is passed over, and never hears back. */
+  readonly isEnded: boolean;
+  /** What it has been given, and has to give back. */
+  readonly held: Member[];
+}
+
 interface Waiter {
-  /** A request that has ended is passed over, and never hears back. */
-  readonly request: { readonly isEnded: boolean };
+  readonly request: Request;
   readonly resolve: (member: Member) => void;
   readonly reject: (failure: unknown) => void;
 }
@@ -62,7 +69,11 @@ export class Pool {
     return false;
   }
 
-  take(request: Waiter['request']): Promise<Member> {
+  /** A promise only if the request has to wait. */
+  take(request: Request): Member | Promise<Member> {
+    const isNext = this.waiters.length === 0 && !this.isAtRequestLimit();
+    const member = isNext ? this.lend(request) : undefined;
+    if (member !== undefined) return member;
     return new Promise((resolve, reject) => {
       this.waiters.push({ request, resolve, reject });
       this.serve();
@@ -80,9 +91,8 @@ export class Pool {
     for (let waiter = this.waiters[0]; waiter !== undefined; waiter = this.waiters[0]) {
       if (!waiter.request.isEnded) {
         if (this.isAtRequestLimit()) return;
-        const member = this.leastBusy();
+        const member = this.lend(waiter.request);
         if (member === undefined) return this.grow();
-        member.users += 1;
         waiter.resolve(member);
       }
       this.waiters.shift();
@@ -119,7 +129,7 @@ export class Pool {
 
   add(connection: Connection, replacesAll = false): void {
     if (replacesAll) for (const member of this.members) member.doubtedAt = Infinity;
-    const member = { connection, users: 0, doubtedAt: -Infinity };
+    const member = { pool: this, connection, users: 0, doubtedAt: -Infinity };
     this.members.add(member);
     connection.onClose = (isBroken) => {
       this.members.delete(member);
@@ -141,6 +151,14 @@ export class Pool {
   retire(): void {
     this.isRetired = true;
     for (const member of this.members) this.closeIfSpare(member);
+  }
+
+  private lend(request: Request): Member | undefined {
+    const member = this.leastBusy();
+    if (member === undefined) return undefined;
+    member.users += 1;
+    request.held.push(member);
+    return member;
   }
 
   private leastBusy(): Member | undefined {

@@ -6,10 +6,10 @@ import type { Member, Pool } from './pool.ts';
 export class PooledSession implements Session {
   isEnded = false;
   isBinding = false;
-  private searching: Promise<Member> | undefined;
+  readonly held: Member[] = [];
+  private searching: Member | Promise<Member> | undefined;
   private binding: Member | undefined;
   private hasBound = false;
-  private readonly held = new Map<Member, Pool>();
 
   constructor(
     private readonly searches: Pool,
@@ -19,7 +19,7 @@ export class PooledSession implements Session {
   /** If the connection breaks, the search is sent once more on a fresh one. */
   async search(search: Search, isRetry = false): Promise<SearchResult> {
     const taking = (this.searching ??= this.take(this.searches));
-    const member = await taking;
+    const member = taking instanceof Promise ? await taking : taking;
     this.assertNotEnded();
     let result: SearchResult;
     try {
@@ -60,21 +60,18 @@ export class PooledSession implements Session {
 
   end(): void {
     this.isEnded = true;
-    for (const member of this.held.keys()) this.giveBack(member);
+    for (const member of this.held.splice(0)) member.pool.giveBack(member);
   }
 
-  private async take(pool: Pool): Promise<Member> {
+  private take(pool: Pool): Member | Promise<Member> {
     this.assertNotEnded();
-    const member = await pool.take(this);
-    this.held.set(member, pool);
-    if (this.isEnded) this.giveBack(member);
-    return member;
+    return pool.take(this);
   }
 
   private giveBack(member: Member): void {
-    const pool = this.held.get(member);
-    this.held.delete(member);
-    pool?.giveBack(member);
+    if (!this.held.includes(member)) return;
+    this.held.splice(this.held.indexOf(member), 1);
+    member.pool.giveBack(member);
   }
 
   private assertNotEnded(): void {

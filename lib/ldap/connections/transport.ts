@@ -1,6 +1,6 @@
 import { createPrivateKey, X509Certificate, type KeyObject } from 'node:crypto';
 import { once } from 'node:events';
-import { connect, isIP, type Socket } from 'node:net';
+import { connect, isIP, type OnReadOpts, type Socket } from 'node:net';
 import { connect as connectTls, createSecureContext, type SecureContext } from 'node:tls';
 import { errorMessage } from '../../log/error-message.ts';
 import { within, type Clock } from '../../time/clock.ts';
@@ -21,6 +21,8 @@ const CONNECT_ERRORS = new Map<string, { absence: Absence; fix: string }>([
   ['EHOSTUNREACH', NO_ROUTE],
   ['ENETUNREACH', NO_ROUTE],
 ]);
+
+const readBuffer = Buffer.allocUnsafeSlow(64 * 1024);
 
 /** Makes connections to one server's addresses: TCP, then TLS if it is asked for. */
 export class Transport {
@@ -53,7 +55,8 @@ export class Transport {
     const { port, security } = this.endpoint;
     const context = security === 'none' ? undefined : await this.secureContext();
     signal.throwIfAborted();
-    const socket = connect({ host: address, port });
+    const onread = context ? undefined : asDataEvents(() => socket);
+    const socket: Socket = connect({ host: address, port, onread });
     socket.on('error', () => undefined); // Whoever waits on it or on the TLS socket is told too.
     const stop = (): void => void socket.destroy();
     signal.addEventListener('abort', stop);
@@ -98,15 +101,17 @@ export class Transport {
     signal: AbortSignal,
   ): Promise<Socket> {
     const { host } = this.endpoint;
-    const secure = connectTls({
+    const options = {
       socket,
+      onread: asDataEvents(() => secure),
       // The certificate must name the host, whichever of its addresses this is.
       host,
       servername: isIP(host) === 0 ? host : undefined,
       secureContext,
       // Spelled out, so that NODE_TLS_REJECT_UNAUTHORIZED cannot turn it off.
       rejectUnauthorized: true,
-    });
+    };
+    const secure: Socket = connectTls(options);
     secure.on('error', () => undefined); // An error may follow the end of the wait below.
     await this.inTime(once(secure, 'secureConnect', { signal })).catch((error: unknown) => {
       throw asFailure(error, NETWORK_ERRORS.includes(codeOf(error)) ? 'unreachable' : 'tls');
@@ -131,6 +136,17 @@ export class Transport {
     }
     return this.tls.context;
   }
+}
+
+/** Only a socket that has `onread` stops reading as soon as it is paused. */
+function asDataEvents(socketOf: () => Socket): OnReadOpts {
+  return {
+    buffer: readBuffer,
+    callback(length) {
+      socketOf().emit('data', Buffer.from(readBuffer.subarray(0, length)));
+      return true;
+    },
+  };
 }
 
 function failToConnect(error: unknown): never {
