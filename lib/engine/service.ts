@@ -69,7 +69,9 @@ async function read(
   session: Session,
   query: Query,
 ): Promise<Found | Verdict> {
-  const { settings, attributes } = server;
+  const { settings } = server;
+  const proof = proofOf(login, task, server);
+  const attributes = proof === 'bind' ? server.attributesBeforeBind : server.attributes;
   const located = await findEntry(session, server, query, attributes[task.duty], login.trace);
   if ('result' in located) return located;
   const { entry } = located;
@@ -82,8 +84,8 @@ async function read(
   const profiles = needsProfiles ? await profilesOf(session, server, entry) : [];
   if ('result' in profiles) return profiles;
 
-  const proof = proofOf(login, task, server);
-  const policies = await readPolicies(session, server, entry, proof, login.context.clock.now());
+  const reading = readPolicies(session, server, entry, proof, login.context.clock.now());
+  const policies = reading ? await reading : [];
   if (proof === 'bind') await session.reserveBind();
   return { entry, proof, policies, groups, profiles };
 }

@@ -39,13 +39,13 @@ export function refuseCredential(
   return isEmpty ? reject('empty-password') : undefined;
 }
 
-export async function checkPassword(
+export function checkPassword(
   login: Login,
   server: ServerPlan,
   session: Session,
   entry: Entry,
   credential: Credential,
-): Promise<Verdict> {
+): Promise<Verdict> | Verdict {
   if (!canCheck(server.settings, credential)) return reject('bind-needs-pap');
   return credential.method === 'pap' && willBind(server.settings, credential)
     ? bindAsUser(login, server, session, entry, credential)

@@ -1,7 +1,7 @@
 // Refuses whom the directory itself would refuse.
 import type { RemoteServer } from '../../config/configuration.ts';
 import { attributeKey, type Entry, type Session } from '../../ldap/directory.ts';
-import { STATE_ATTRIBUTES } from '../../passwords/state-attributes.ts';
+import { STATE_ATTRIBUTES, type StateAttribute } from '../../passwords/state-attributes.ts';
 import type { Login } from '../login.ts';
 import type { ServerPlan } from '../plan/server-plan.ts';
 import { reject, type Verdict } from '../verdict.ts';
@@ -34,6 +34,12 @@ const ROWS: Readonly<Record<Proof, readonly StateRow[]>> = {
 /** To a bind, OpenLDAP passes these off as a wrong password. */
 const CONCEALED_ROWS = STATE_TABLE.OpenLDAP.filter(({ scope }) => scope === 'unless bound');
 
+/** All that those rows and a bind's own read. Each further name costs the directory CPU. */
+const BIND_ATTRIBUTES: readonly StateAttribute[] = [
+  ...new Set([...CONCEALED_ROWS, ...ROWS.bind].map(({ attribute }) => attribute)),
+  'shadowMax',
+];
+
 const STATE_KEYS = new Set(STATE_ATTRIBUTES.map(attributeKey));
 
 function recordsState(entry: Entry): boolean {
@@ -41,19 +47,21 @@ function recordsState(entry: Entry): boolean {
   return false;
 }
 
-export function accountAttributes({ IgnoreAccountState }: RemoteServer): string[] {
-  return STATE_ATTRIBUTES.filter((name) => !isListed(name, IgnoreAccountState));
+export function accountAttributes({ IgnoreAccountState }: RemoteServer, binds: boolean): string[] {
+  const names: readonly string[] = binds ? BIND_ATTRIBUTES : STATE_ATTRIBUTES;
+  return names.filter((name) => !isListed(name, IgnoreAccountState));
 }
 
-/** May be raced. */
-export async function readPolicies(
+/** May be raced. Undefined if the entry can be judged without. */
+export function readPolicies(
   session: Session,
   { settings }: ServerPlan,
   entry: Entry,
   proof: Proof,
   now: number,
-): Promise<Policies> {
-  return proof === 'bind' || !recordsState(entry) ? [] : policiesOf(session, settings, entry, now);
+): Promise<Policies> | undefined {
+  if (proof === 'bind' || !recordsState(entry)) return undefined;
+  return policiesOf(session, settings, entry, now);
 }
 
 export function checkAccountState(

@@ -23,6 +23,8 @@ export interface ServerPlan extends Server {
   readonly referralFilter: FilterTemplate;
   /** The LDAP attributes to ask for. */
   readonly attributes: Readonly<Record<Duty, readonly string[]>>;
+  /** The same, for a login that binds as its user. */
+  readonly attributesBeforeBind: ServerPlan['attributes'];
   /** Those that go into the reply, from an entry or a profile. */
   readonly replyAttributes: readonly string[];
   /** The attribute types that an entry may come with. */
@@ -45,12 +47,13 @@ export function planServer(server: Server, needs: Needs, dictionary: Dictionary)
     ...sources(settings.LDAPToRadiusMappings),
     settings.ReplyItemAttribute,
   ]);
-  const attributes = attributesFor(settings, needs, replyAttributes);
+  const attributes = attributesFor(settings, needs, replyAttributes, false);
   return {
     ...server,
     filter: parseFilter(settings.Filter),
     referralFilter: parseFilter(settings.ReferralFilter ?? settings.Filter),
     attributes,
+    attributesBeforeBind: attributesFor(settings, needs, replyAttributes, true),
     replyAttributes,
     expectedTypes: new Set(['objectClass', ...attributes.both].map(attributeTypeKey)),
     passwordRules: {
@@ -76,8 +79,9 @@ function attributesFor(
   settings: RemoteServer,
   needs: Needs,
   replyAttributes: readonly string[],
+  binds: boolean,
 ): ServerPlan['attributes'] {
-  const always = [settings.ReferralAttribute, ...accountAttributes(settings)];
+  const always = [settings.ReferralAttribute, ...accountAttributes(settings, binds)];
   const authenticating = [...passwordAttributes(settings), ...needs.identifying];
   const authorizing = [
     ...replyAttributes,

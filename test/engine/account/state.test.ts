@@ -3,7 +3,13 @@ import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { STATE_TABLE } from '../../../lib/engine/account/state-table.ts';
-import { checkAccountState, readPolicies, type Proof } from '../../../lib/engine/account/state.ts';
+import {
+  accountAttributes,
+  checkAccountState,
+  concealedCause,
+  readPolicies,
+  type Proof,
+} from '../../../lib/engine/account/state.ts';
 import { formatFilter } from '../../../lib/ldap/filter-values.ts';
 import { STATE_ATTRIBUTES } from '../../../lib/passwords/state-attributes.ts';
 
@@ -92,6 +98,24 @@ test('a bind is trusted with what it enforces, and a certificate outlasts a pass
   assert.deepEqual(shutFor({ accountUnlockTime: FUTURE }), ['stored-password', 'no-password']);
   assert.deepEqual(shutFor({ krbPasswordExpiration: PAST }), ['bind', 'stored-password']);
   assert.deepEqual(shutFor({ passwordExpirationTime: PAST }), ['stored-password']);
+});
+
+test('a login that binds asks for every attribute that it is judged by', () => {
+  const asked = accountAttributes({ IgnoreAccountState: [] } as never, true);
+  const keys = asked.map((name) => name.toLowerCase());
+  const samples = Object.values(CASES).flat();
+  const login = { context: { clock: { now: () => NOW } } } as never;
+  const read = new Set<string>();
+  const property = fc.property(fc.subarray(samples, { minLength: 1, maxLength: 3 }), (parts) => {
+    const entry = entryOf(Object.assign({}, ...parts));
+    const get = entry.attributes.get.bind(entry.attributes);
+    entry.attributes.get = (key) => (read.add(key), get(key));
+    checkAccountState(login, serverOf(), entry, 'bind', []);
+    concealedCause(login, serverOf(), entry);
+  });
+  fc.assert(property, { seed: 1, numRuns: 500 });
+  assert.deepEqual(read, new Set(keys));
+  assert.ok(asked.length < STATE_ATTRIBUTES.length);
 });
 
 test("FreeIPA's lockout and OpenLDAP's idle limit go by the policy", () => {
