@@ -12,6 +12,8 @@ const PATCHES = [
   // Outside node_modules this prints a deprecation warning, and it is half the cost of a reply.
   // One buffer is enough, since layout.ts copies each packet out of it.
   ['new Buffer(4096)', '(Radius.scratch ??= Buffer.alloc(4096))'],
+  // It is only ever a key, and V8 turns a negative number into text anew at each use.
+  ['NO_VENDOR = -1', "NO_VENDOR = '-1'"],
 ];
 
 /** @param {string} path */

@@ -1,6 +1,6 @@
 // Which services decide a login. A script of /Radius goes by what the user typed, such as a realm,
 // so its choice must not lift what the client's own services demand.
-import { findByName } from '../config/configuration.ts';
+import { findByName, serversKey } from '../config/configuration.ts';
 import { Variable } from './environment.ts';
 import type { Login } from './login.ts';
 import type { ServicePlan } from './plan/plan.ts';
@@ -121,12 +121,7 @@ function liftedFactor(login: Login, chosen: ServicePlan): Verdict | undefined {
 }
 
 export function hasSameServers(one: ServicePlan, other: ServicePlan): boolean {
-  const names = ({ servers }: ServicePlan): string =>
-    servers
-      .map(({ settings }) => settings.Name)
-      .sort()
-      .join();
-  return names(one) === names(other);
+  return serversKey(one.settings) === serversKey(other.settings);
 }
 
 function notAllowed(chosen: ServicePlan, usual: ServicePlan, relation: string): Verdict {

@@ -1,5 +1,5 @@
 // The login path, from the first script to the last.
-import { papPassword, readCredential, type Credential } from '../passwords/credential.ts';
+import { readCredential, type Credential } from '../passwords/credential.ts';
 import { willBind } from './account/password.ts';
 import {
   asksForCode,
@@ -40,7 +40,7 @@ function credentialOf(login: Login): Credential | Verdict | undefined {
   login.method = credential.method;
   if ('reason' in credential) return reject(credential.reason);
   if (credential.method !== 'pap') return credential;
-  if (papPassword(credential.padded, true).length === 0) return reject('empty-password');
+  if (credential.padded.every((octet) => octet === 0)) return reject('empty-password');
   if (characterSet === 'UTF-8') return credential;
   return { ...credential, padded: Buffer.from(textFrom(credential.padded, characterSet)) };
 }

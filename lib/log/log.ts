@@ -34,7 +34,7 @@ function escapeCharacter(character: string): string {
 
 /** One JSON object a line. Records share a write: those of one turn, or those of `gatherMs`. */
 export class JsonLog implements Log {
-  private lines = '';
+  private readonly waiting: { readonly at: number; readonly record: LogRecord }[] = [];
   private timer: NodeJS.Timeout | undefined;
   private lastWrite: Promise<Error | null | undefined> = Promise.resolve(undefined);
   private stampedAt = 0;
@@ -47,8 +47,8 @@ export class JsonLog implements Log {
   ) {}
 
   write(record: LogRecord): void {
-    if (this.lines === '') this.sendSoon();
-    this.lines += `{"time":"${this.time()}",${JSON.stringify(record).slice(1)}\n`;
+    if (this.waiting.length === 0) this.sendSoon();
+    this.waiting.push({ at: Date.now(), record });
   }
 
   /** Resolves when every record so far has left the process. A function awaits it before it returns. */
@@ -65,17 +65,19 @@ export class JsonLog implements Log {
 
   private send(): void {
     clearTimeout(this.timer);
-    if (this.lines === '') return;
-    const text = this.lines.replace(ACTIVE_CHARACTERS, escapeCharacter);
-    this.lines = '';
+    if (this.waiting.length === 0) return;
+    let lines = '';
+    for (const { at, record } of this.waiting.splice(0)) {
+      lines += `{"time":"${this.stampOf(at)}",${JSON.stringify(record).slice(1)}\n`;
+    }
+    const text = lines.replace(ACTIVE_CHARACTERS, escapeCharacter);
     this.lastWrite = new Promise((resolve) => this.output.write(text, resolve));
   }
 
-  private time(): string {
-    const now = Date.now();
-    if (now !== this.stampedAt) {
-      this.stampedAt = now;
-      this.stamp = new Date(now).toISOString();
+  private stampOf(time: number): string {
+    if (time !== this.stampedAt) {
+      this.stampedAt = time;
+      this.stamp = new Date(time).toISOString();
     }
     return this.stamp;
   }

@@ -1,15 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { type Packet, valuesOf } from '../radius/packets/packet.ts';
+import {
+  AttributeType,
+  carries,
+  MICROSOFT,
+  MicrosoftType,
+  valuesOf,
+  type Packet,
+} from '../radius/packets/packet.ts';
 import { revealPassword } from '../radius/packets/user-password.ts';
-
-const USER_NAME = 1;
-const USER_PASSWORD = 2;
-const CHAP_PASSWORD = 3;
-const CHAP_CHALLENGE = 60;
-const EAP_MESSAGE = 79;
-const MICROSOFT = 311;
-const MS_CHAP_CHALLENGE = 11;
-const MS_CHAP2_RESPONSE = 25;
 
 // RFC 2865 §5.3 and §5.40
 const CHAP_PASSWORD_OCTETS = 17;
@@ -66,11 +64,11 @@ interface Method {
 }
 
 const METHODS: readonly Method[] = [
-  { name: 'pap', type: USER_PASSWORD, read: readPap },
-  { name: 'chap', type: CHAP_PASSWORD, read: readChap },
-  { name: 'mschapv2', type: MS_CHAP2_RESPONSE, vendor: MICROSOFT, read: readMsChapV2 },
-  { name: 'mschapv1', type: 1, vendor: MICROSOFT },
-  { name: 'mschapv2-change-password', type: 27, vendor: MICROSOFT },
+  { name: 'pap', type: AttributeType.UserPassword, read: readPap },
+  { name: 'chap', type: AttributeType.ChapPassword, read: readChap },
+  { name: 'mschapv2', type: MicrosoftType.Chap2Response, vendor: MICROSOFT, read: readMsChapV2 },
+  { name: 'mschapv1', type: MicrosoftType.ChapResponse, vendor: MICROSOFT },
+  { name: 'mschapv2-change-password', type: MicrosoftType.Chap2ChangePassword, vendor: MICROSOFT },
   { name: 'arap', type: 70 },
   { name: 'digest', type: 103 },
 ];
@@ -81,20 +79,23 @@ function readPap(value: Buffer, packet: Packet, secret: Buffer): Credential | un
 }
 
 function readChap(value: Buffer, packet: Packet): Credential | undefined {
-  const [challenge = packet.authenticator, repeated] = valuesOf(packet, CHAP_CHALLENGE);
+  const [challenge = packet.authenticator, repeated] = valuesOf(
+    packet,
+    AttributeType.ChapChallenge,
+  );
   if (repeated || challenge.length < MIN_CHAP_CHALLENGE_OCTETS) return undefined;
   if (value.length !== CHAP_PASSWORD_OCTETS) return undefined;
   return { method: 'chap', identifier: value.readUInt8(0), challenge, response: value.subarray(1) };
 }
 
 function readMsChapV2(value: Buffer, packet: Packet): Credential | undefined {
-  const [challenge, repeated] = valuesOf(packet, MS_CHAP_CHALLENGE, MICROSOFT);
+  const [challenge, repeated] = valuesOf(packet, MicrosoftType.ChapChallenge, MICROSOFT);
   if (repeated || challenge?.length !== MS_CHAP_CHALLENGE_OCTETS) return undefined;
   if (value.length !== MS_CHAP2_RESPONSE_OCTETS) return undefined;
   return {
     method: 'mschapv2',
     identifier: value.readUInt8(0),
-    userName: valuesOf(packet, USER_NAME)[0] ?? Buffer.alloc(0),
+    userName: valuesOf(packet, AttributeType.UserName)[0] ?? Buffer.alloc(0),
     challenge,
     peerChallenge: value.subarray(PEER_CHALLENGE_AT, PEER_CHALLENGE_AT + MS_CHAP_CHALLENGE_OCTETS),
     response: value.subarray(NT_RESPONSE_AT),
@@ -103,10 +104,12 @@ function readMsChapV2(value: Buffer, packet: Packet): Credential | undefined {
 
 /** The one proof of identity that an Access-Request carries. */
 export function readCredential(packet: Packet, secret: Buffer): Credential | NoCredential {
-  if (valuesOf(packet, EAP_MESSAGE).length > 0) return { reason: 'eap-unsupported', method: 'eap' };
+  if (carries(packet, AttributeType.EapMessage))
+    return { reason: 'eap-unsupported', method: 'eap' };
 
   const offered: { method: Method; value: Buffer }[] = [];
   for (const method of METHODS) {
+    if (!carries(packet, method.vendor ? AttributeType.VendorSpecific : method.type)) continue;
     for (const value of valuesOf(packet, method.type, method.vendor))
       offered.push({ method, value });
   }

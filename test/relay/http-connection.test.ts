@@ -127,9 +127,11 @@ test('over TLS the request goes only to a trusted server of that name', async (t
   const { caFile, certificateFile, keyFile } = await issueCertificates(folder, ['localhost']);
   const seen = [];
   const keys = { cert: await readFile(certificateFile), key: await readFile(keyFile) };
-  const server = createHttpsServer(keys, async (request, response) => {
-    seen.push([request.socket.servername, await text(request)]);
-    response.end('answer');
+  const server = createHttpsServer(keys, (request, response) => {
+    text(request).then((body) => {
+      seen.push([request.socket.servername, body]);
+      response.end('answer');
+    });
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   t.after(() => server.close());

@@ -1,11 +1,11 @@
 // What TTLS sends through its tunnel: RFC 5281 §10.
+import { MICROSOFT } from '../../radius/packets/packet.ts';
 import { badEap } from '../failure.ts';
 
 const HAS_VENDOR = 0x80;
 const MANDATORY = 0x40;
 const HEADER_BYTES = 8;
 const VENDOR_BYTES = 4;
-const MICROSOFT = 311;
 const LAST_RADIUS_CODE = 255;
 
 /** All that is read from a device, or sent to one. */

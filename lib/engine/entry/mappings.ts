@@ -5,14 +5,13 @@ import {
   type Attribute,
   type ValueFault,
 } from '../../radius/attribute.ts';
+import { AttributeType } from '../../radius/packets/packet.ts';
 import { isReservedInReply } from '../../radius/packets/reply.ts';
 import type { Login } from '../login.ts';
 import type { ServerPlan } from '../plan/server-plan.ts';
 import { reject, type Verdict } from '../verdict.ts';
 import { readReplyItems } from './reply-items.ts';
 import { addToReply, contradiction } from './reply.ts';
-
-const VENDOR_SPECIFIC = 26;
 
 /** Where a device takes one value, the user's own goes before a profile's. */
 export function applyMappings(
@@ -45,7 +44,7 @@ function mapToReply(login: Login, server: ServerPlan, entry: Entry): Verdict | u
     const values = valuesIn(entry, from).map((value) => makeAttribute(to, value));
     login.trace?.('mapping', `${from} gives ${counted(values)} for ${formatName(to)}`);
     // An operator may map whole vendor attributes on purpose.
-    const isRaw = to.definition.vendor === 0 && to.definition.type === VENDOR_SPECIFIC;
+    const isRaw = to.definition.vendor === 0 && to.definition.type === AttributeType.VendorSpecific;
     const refusal = add(login, entry, from, values, isRaw);
     if (refusal !== undefined) return refusal;
   }

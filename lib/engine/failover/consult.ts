@@ -10,7 +10,7 @@ import { Entrant, Race, type Win } from './race.ts';
 /** What a login wants from one of a service's servers. */
 export interface Errand<Found> {
   /** May be raced, so it changes nothing, here or in the directory. */
-  read(server: ServerPlan, session: Session): Promise<Found>;
+  readonly read: (server: ServerPlan, session: Session) => Promise<Found>;
   /** Runs at the server that answered first, and may bind as the user. */
   finish(server: ServerPlan, session: Session, found: Found): Promise<Verdict> | Verdict;
 }
@@ -23,10 +23,9 @@ export async function consult<Found>(
 ): Promise<Verdict> {
   const servers = service.rotation?.next(service.servers) ?? service.servers;
   const entrants = servers.map((server) => new Entrant(server));
-  const read: Errand<Found>['read'] = (server, session) => errand.read(server, session);
   const needsProof = mayAcceptUnchecked(service.settings);
   while (!login.turn.isOver) {
-    const race = new Race(entrants, read, login.context.clock, needsProof);
+    const race = new Race(entrants, errand.read, login.context.clock, needsProof);
     login.turn.onEnd(() => race.cancel());
     const win = await race.result;
     if (win === undefined) return withoutAnswer(login, service, entrants);

@@ -51,11 +51,7 @@ export class Race<S extends Server, T> {
       this.resolve = resolve;
       this.reject = reject;
     });
-    const thatAre = (standing: string): Entrant<S>[] =>
-      entrants.filter((it) => it.turnsLeft > 0 && it.server.health.mark.standing === standing);
-    const suspects = thatAre('suspect');
-    suspects.sort((one, other) => one.server.health.failedAt - other.server.health.failedAt);
-    this.queue = [...thatAre('up'), ...suspects];
+    this.queue = entrants.filter(mayBeAsked).sort((one, other) => placeOf(one) - placeOf(other));
     for (const { server } of entrants) server.health.doChores();
     this.advance();
   }
@@ -158,6 +154,15 @@ function inLightOfFailure(passed: Finding, last: Entrant<Server>['last']): Findi
   const wasAsked = last?.failure.isAtOpening === false && last.failure.kind !== 'unreachable';
   if (wasAsked || last?.failure.kind === 'unavailable') return { ...passed, failure: last.failure };
   return last && (passed.trial?.startedAt ?? 0) < last.at ? undefined : passed;
+}
+
+function mayBeAsked({ turnsLeft, server }: Entrant<Server>): boolean {
+  return turnsLeft > 0 && server.health.mark.standing !== 'down';
+}
+
+/** Those that are up keep their order. Suspect ones follow, the last to fail last. */
+function placeOf({ server }: Entrant<Server>): number {
+  return server.health.mark.standing === 'up' ? -1 : server.health.failedAt;
 }
 
 function isRunning({ sessions }: Entrant<Server>): boolean {

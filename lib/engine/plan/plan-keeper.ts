@@ -1,4 +1,4 @@
-import type { Configuration } from '../../config/configuration.ts';
+import { secretsIn } from '../../config/configuration.ts';
 import type { Revision } from '../../config/revision.ts';
 import type { Stamp } from '../../invocation/payload.ts';
 import { errorMessage } from '../../log/error-message.ts';
@@ -66,11 +66,4 @@ export class PlanKeeper {
 
 function isSame(one: Stamp, other: Stamp): boolean {
   return one.revision === other.revision && one.reload === other.reload;
-}
-
-/** In the order in which they are to be read: every login needs a server's. */
-function secretsIn({ Clients, RemoteServers }: Configuration): Set<string> {
-  const ofServers = [...RemoteServers.values()].flatMap((it) => [it.BindPassword, it.ClientKey]);
-  const ofClients = [...Clients.values()].map((it) => it.SharedSecret);
-  return new Set([...ofServers, ...ofClients].filter((it) => it !== undefined));
 }

@@ -3,7 +3,13 @@
 import { findByName, type Client } from '../../config/configuration.ts';
 import type { ForwardedPacket } from '../../invocation/payload.ts';
 import { errorMessage } from '../../log/error-message.ts';
-import { Code, parsePacket, RADSEC_SECRET, type Packet } from '../../radius/packets/packet.ts';
+import {
+  Code,
+  parsePacket,
+  RADSEC_SECRET,
+  type Packet,
+  type Refusal,
+} from '../../radius/packets/packet.ts';
 import { verifyRadSecRequest, verifyRequest } from '../../radius/packets/verify.ts';
 import type { Arrival } from '../login.ts';
 import type { Plan } from '../plan/plan.ts';
@@ -32,8 +38,16 @@ export async function admit(
     return { reason: 'unexpected-code', message, client: client.Name };
   }
   try {
-    const secret = await secretThatSigned(packet, client, secrets);
-    if (!Buffer.isBuffer(secret)) return { ...secret, client: client.Name };
+    const isRadSec = client.Protocol === 'radsec';
+    const { SharedSecret = '' } = client;
+    let secret = isRadSec ? RADSEC_SECRET : await secrets.get(SharedSecret);
+    let refusal = verify(packet, client, secret);
+    if (refusal?.reason === 'bad-signature' && !isRadSec) {
+      // The relay let it through, so it may know a newer secret.
+      secret = await secrets.reread(SharedSecret);
+      refusal = verify(packet, client, secret);
+    }
+    if (refusal !== undefined) return { ...refusal, client: client.Name };
     // Inside a tunnel the text is the laptop's, not the access point's.
     const characterSet = eap === undefined ? client.CharacterSet : 'UTF-8';
     return { id, source, client, packet, secret, characterSet, eap };
@@ -50,16 +64,7 @@ function clientOf({ source, radsecClient }: ForwardedPacket, plan: Plan): Client
   return client?.Protocol === 'radsec' ? client : undefined;
 }
 
-async function secretThatSigned(
-  packet: Packet,
-  { Protocol, SharedSecret = '', RequireMessageAuthenticator }: Client,
-  secrets: Secrets,
-): Promise<Buffer | Turnaway> {
-  if (Protocol === 'radsec') return verifyRadSecRequest(packet) ?? RADSEC_SECRET;
-  const secret = await secrets.get(SharedSecret);
-  const refusal = verifyRequest(packet, secret, RequireMessageAuthenticator);
-  if (refusal?.reason !== 'bad-signature') return refusal ?? secret;
-  // The relay let it through, so it may know a newer secret.
-  const newer = await secrets.reread(SharedSecret);
-  return verifyRequest(packet, newer, RequireMessageAuthenticator) ?? newer;
+function verify(packet: Packet, client: Client, secret: Buffer): Refusal | undefined {
+  if (client.Protocol === 'radsec') return verifyRadSecRequest(packet);
+  return verifyRequest(packet, secret, client.RequireMessageAuthenticator);
 }

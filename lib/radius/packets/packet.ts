@@ -15,12 +15,28 @@ export const AttributeType = {
   UserName: 1,
   UserPassword: 2,
   ChapPassword: 3,
+  FramedMtu: 12,
+  ReplyMessage: 18,
   State: 24,
   VendorSpecific: 26,
   ProxyState: 33,
+  ChapChallenge: 60,
   EapMessage: 79,
   MessageAuthenticator: 80,
   EapKeyName: 102,
+} as const;
+
+// RFC 2548.
+export const MICROSOFT = 311;
+export const MicrosoftType = {
+  ChapResponse: 1,
+  ChapChallenge: 11,
+  ChapMppeKeys: 12,
+  SendKey: 16,
+  RecvKey: 17,
+  Chap2Response: 25,
+  Chap2Success: 26,
+  Chap2ChangePassword: 27,
 } as const;
 
 // RFC 2865 §3 and §5.

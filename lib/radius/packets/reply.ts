@@ -2,9 +2,15 @@ import type { Attribute } from '../attribute.ts';
 import type { Definition } from '../dictionary/definition.ts';
 import { md5 } from './md5.ts';
 import { layOut, layOutSigned, toWire, type WireAttribute } from './layout.ts';
-import { AttributeType, AUTHENTICATOR_OFFSET, Code, valuesOf, type Packet } from './packet.ts';
-
-const MICROSOFT = 311;
+import {
+  AttributeType,
+  AUTHENTICATOR_OFFSET,
+  Code,
+  MICROSOFT,
+  MicrosoftType,
+  valuesOf,
+  type Packet,
+} from './packet.ts';
 
 /** By vendor and number. */
 const RESERVED = new Map<number, readonly number[]>([
@@ -21,8 +27,15 @@ const RESERVED = new Map<number, readonly number[]>([
       AttributeType.EapKeyName,
     ],
   ],
-  // MS-CHAP-MPPE-Keys, MS-MPPE-Send-Key, MS-MPPE-Recv-Key and MS-CHAP2-Success.
-  [MICROSOFT, [12, 16, 17, 26]],
+  [
+    MICROSOFT,
+    [
+      MicrosoftType.ChapMppeKeys,
+      MicrosoftType.SendKey,
+      MicrosoftType.RecvKey,
+      MicrosoftType.Chap2Success,
+    ],
+  ],
 ]);
 
 /** Whether it signs or keys a reply, or belongs to the login exchange: no entry may choose it. */

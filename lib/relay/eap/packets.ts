@@ -18,6 +18,8 @@ import {
   Code,
   HEADER_OCTETS,
   MAX_VALUE_OCTETS,
+  MICROSOFT,
+  MicrosoftType,
   type Packet,
   parsePacket,
   type RawAttribute,
@@ -32,12 +34,6 @@ import {
 } from '../../radius/packets/vendor-attribute.ts';
 import type { EapRequest } from '../eap-seam.ts';
 
-const FRAMED_MTU = 12;
-const REPLY_MESSAGE = 18;
-const CHAP_CHALLENGE = 60;
-const MICROSOFT = 311;
-const Microsoft = { Challenge: 11, SendKey: 16, RecvKey: 17, Response: 25, Success: 26 } as const;
-
 const MAX_MESSAGE_BYTES = 1024;
 /** RFC 2865 §5.12. */
 const MIN_MTU_BYTES = 64;
@@ -50,9 +46,9 @@ const OF_THE_LOGIN: ReadonlySet<number> = new Set([
   AttributeType.UserName,
   AttributeType.UserPassword,
   AttributeType.ChapPassword,
-  CHAP_CHALLENGE,
+  AttributeType.ChapChallenge,
   // RFC 3579 §2.6.5 forbids it beside EAP.
-  REPLY_MESSAGE,
+  AttributeType.ReplyMessage,
   AttributeType.State,
   AttributeType.ProxyState,
   AttributeType.EapMessage,
@@ -72,7 +68,7 @@ export function eapMessageOf(packet: Packet): Buffer {
 }
 
 export function maxMessageBytesOf(packet: Packet): number {
-  const [mtu] = valuesOf(packet, FRAMED_MTU);
+  const [mtu] = valuesOf(packet, AttributeType.FramedMtu);
   if (mtu?.length !== 4) return MAX_MESSAGE_BYTES;
   const room = Math.max(mtu.readUInt32BE(0), MIN_MTU_BYTES) - EAPOL_HEADER_BYTES;
   return Math.min(room, MAX_MESSAGE_BYTES);
@@ -89,8 +85,8 @@ function carry(credential: Credential, authenticator: Buffer, secret: Buffer): W
       return [];
     case 'mschapv2':
       return [
-        microsoft(Microsoft.Challenge, credential.challenge),
-        microsoft(Microsoft.Response, credential.response),
+        microsoft(MicrosoftType.ChapChallenge, credential.challenge),
+        microsoft(MicrosoftType.Chap2Response, credential.response),
       ];
     case 'password':
       if (credential.password.length > MAX_PASSWORD_OCTETS) {
@@ -152,8 +148,8 @@ function readAccept(
     else plain.push([raw.type, raw.value]);
   }
 
-  const [success] = valuesOf(accept, Microsoft.Success, MICROSOFT);
-  const keys = [Microsoft.RecvKey, Microsoft.SendKey]
+  const [success] = valuesOf(accept, MicrosoftType.Chap2Success, MICROSOFT);
+  const keys = [MicrosoftType.RecvKey, MicrosoftType.SendKey]
     .flatMap((type) => valuesOf(accept, type, MICROSOFT).slice(0, 1))
     .map((key) => decrypt('salted', key, authenticator, secret));
   const proof = success && { success, keys: Buffer.concat(keys) };
@@ -170,7 +166,7 @@ export function readInnerReply(
   if (reply.code === Code.AccessAccept) return readAccept(reply, inner, dictionary);
   const [state] = valuesOf(reply, AttributeType.State);
   if (reply.code !== Code.AccessChallenge || !state) return { decision: { result: 'reject' } };
-  const text = Buffer.concat(valuesOf(reply, REPLY_MESSAGE));
+  const text = Buffer.concat(valuesOf(reply, AttributeType.ReplyMessage));
   const prompt = text.length > 0 ? text : Buffer.from('Code: ');
   return { decision: { result: 'challenge', prompt, state } };
 }
