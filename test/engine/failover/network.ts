@@ -91,6 +91,10 @@ class SimulatedSocket extends EventEmitter {
 
   setNoDelay = () => this;
   setKeepAlive = () => this;
+  // A pause in reading lasts a real millisecond, which is no virtual time.
+  isPaused = () => false;
+  pause = () => this;
+  resume = () => this;
 
   write(octets: Buffer) {
     if (octets.includes(USER_DN)) this.server.boundAt = this.clock.now();
