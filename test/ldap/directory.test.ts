@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { Socket } from 'node:net';
 import { after, before, test } from 'node:test';
 import { endpointOf } from '../../lib/engine/plan/endpoint-of.ts';
 import { formatFilter, withName } from '../../lib/ldap/filter-values.ts';
@@ -15,7 +16,10 @@ const HOST = 'directory.test';
 let slapd: Slapd;
 
 before(async () => {
-  const entries = [person('alice', { cn: 'Alice Jörg', uidNumber: '7' }), person('bob')];
+  const entries = [
+    person('alice', { cn: 'Alice Jörg', uidNumber: '7' }),
+    person('bob', { jpegPhoto: 'x'.repeat(4000) }),
+  ];
   slapd = await Slapd.start({ entries, certificateNames: [HOST] });
 });
 after(() => slapd.close());
@@ -127,9 +131,10 @@ test('after a cut under StartTLS, nothing but StartTLS goes out in the clear', a
 });
 
 for (const security of ['plain', 'StartTLS', 'TLS']) {
-  test(`a crowd of searches over ${security} get their own answers, though reading pauses`, async (t) => {
+  test(`a crowd of searches over ${security} get their own answers, and TLS is never paused`, async (t) => {
     const tls = { UseSSL: true, Port: slapd.tlsPort, CACertificate: slapd.ca };
     const startTls = { UseStartTLS: true, CACertificate: slapd.ca };
+    const pause = t.mock.method(Socket.prototype, 'pause');
     const { directory } = await open(t, { plain: {}, StartTLS: startTls, TLS: tls }[security]);
     const names = Array.from({ length: 600 }, (_, at) => (at % 3 ? 'alice' : 'bob'));
     const search = (name) => {
@@ -141,8 +146,26 @@ for (const security of ['plain', 'StartTLS', 'TLS']) {
     const results = await Promise.all(names.map(search));
     const found = results.map(({ entries }) => String(entries[0].attributes.get('uid')));
     assert.deepEqual(found, names);
+    assert.equal(pause.mock.calls.filter((call) => call.this.encrypted).length, 0);
   });
 }
+
+test('reading pauses for a moment while many answers are due, and not for the last few', async (t) => {
+  const { directory, proxy } = await open(t);
+  await find(directory);
+  const pause = t.mock.method(Socket.prototype, 'pause');
+  const pauses = () => pause.mock.calls.filter((it) => it.this.remotePort === proxy.port).length;
+  await many(8, () => find(directory));
+  assert.equal(pauses(), 0);
+
+  // Together these answers are too long for one read.
+  const withPhoto = { ...searchFor('bob'), attributes: ['jpegPhoto'] };
+  await many(60, () => {
+    const session = directory.begin();
+    return session.search(withPhoto).finally(() => session.end());
+  });
+  assert.ok(pauses() > 0);
+});
 
 test('the certificate is checked against the name, not the address', async (t) => {
   const tls = { UseSSL: true, Port: slapd.tlsPort, CACertificate: slapd.ca };

@@ -137,7 +137,8 @@ export class Connection {
 
   /** Their answers come one by one, and waking up for each costs as much as a login. */
   private gatherReads(): void {
-    if (this.socket.isPaused()) return;
+    // Under TLS the records would queue up, and each would wait out a pause of its own.
+    if ('encrypted' in this.socket || this.socket.isPaused()) return;
     this.socket.pause();
     // Not the clock's timer, which after a freeze would hold the socket back further.
     setTimeout(() => this.socket.resume(), READING_PAUSE_MS);

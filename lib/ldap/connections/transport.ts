@@ -101,17 +101,15 @@ export class Transport {
     signal: AbortSignal,
   ): Promise<Socket> {
     const { host } = this.endpoint;
-    const options = {
+    const secure = connectTls({
       socket,
-      onread: asDataEvents(() => secure),
       // The certificate must name the host, whichever of its addresses this is.
       host,
       servername: isIP(host) === 0 ? host : undefined,
       secureContext,
       // Spelled out, so that NODE_TLS_REJECT_UNAUTHORIZED cannot turn it off.
       rejectUnauthorized: true,
-    };
-    const secure: Socket = connectTls(options);
+    });
     secure.on('error', () => undefined); // An error may follow the end of the wait below.
     await this.inTime(once(secure, 'secureConnect', { signal })).catch((error: unknown) => {
       throw asFailure(error, NETWORK_ERRORS.includes(codeOf(error)) ? 'unreachable' : 'tls');
@@ -138,7 +136,7 @@ export class Transport {
   }
 }
 
-/** Only a socket that has `onread` stops reading as soon as it is paused. */
+/** Only a socket with `onread` stops reading when paused. Node gives none to TLS over a socket. */
 function asDataEvents(socketOf: () => Socket): OnReadOpts {
   return {
     buffer: readBuffer,
