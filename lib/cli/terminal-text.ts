@@ -1,4 +1,4 @@
-import { escapeCharacter } from '../config/problems.ts';
+import { escapeCharacter } from '../log/log.ts';
 
 // Control characters, line separators, and the marks that reorder text.
 const ACTIVE_CHARACTERS = /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu;

@@ -1,3 +1,5 @@
+import { escapeCharacter } from '../log/log.ts';
+
 /** Names below /Radius: `['RemoteServers', 'ldap1', 'Port']`. */
 export type Path = readonly string[];
 
@@ -16,10 +18,6 @@ interface Place {
   /** A key below the path that locates the problem but must not be shown. */
   readonly key?: string;
   readonly sourceLine?: number;
-}
-
-export function escapeCharacter(character: string): string {
-  return `\\u${(character.codePointAt(0) ?? 0).toString(16).padStart(4, '0')}`;
 }
 
 /** Makes text safe for a terminal. */

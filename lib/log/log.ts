@@ -28,8 +28,8 @@ export interface Log {
 // JSON.stringify leaves these as they are, and terminals and log viewers act on them.
 const ACTIVE_CHARACTERS = /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g;
 
-function escapeCharacter(character: string): string {
-  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+export function escapeCharacter(character: string): string {
+  return `\\u${(character.codePointAt(0) ?? 0).toString(16).padStart(4, '0')}`;
 }
 
 /** One JSON object a line. Records share a write: those of one turn, or those of `gatherMs`. */

@@ -73,7 +73,7 @@ function logIn(tunnel: Tunnel, profile: Profile, avps: Avps): Promise<boolean> {
   if (msChap2Response && profile.innerMethods.includes('MSCHAPv2')) return msChapV2(tunnel, avps);
   let used = 'CHAP, MS-CHAPv1 or nothing';
   if (password) used = 'PAP';
-  if (msChap2Response) used = 'MSCHAPv2';
+  else if (msChap2Response) used = 'MSCHAPv2';
   const message = `Inside TTLS the device uses ${used}, and the profile allows ${profile.innerMethods.join(', ')}.`;
   throw new Failure('no-common-method', message);
 }
