@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { GATHERED_BATCH } from '../../lib/relay/forwarding/gathering.ts';
 import { MAX_WAITING } from '../../lib/relay/forwarding/scheduler.ts';
 import { login, outcomeFor, RelayRig } from './relay-rig.ts';
 
@@ -38,18 +37,6 @@ for (const [name, result, reasons] of [
     assert.equal(rig.calls.length, 2);
   });
 }
-
-test('one full batch goes while the socket is still being read, and a backlog does not', async () => {
-  const rig = await RelayRig.start(1);
-  rig.afterTurn = () => {};
-  const sizes = () => rig.calls.map(({ batch }) => batch.packets.length);
-  for (let n = 1; n < GATHERED_BATCH; n++) rig.send(login());
-  assert.deepEqual(sizes(), []);
-  for (let n = 0; n < 3 * GATHERED_BATCH; n++) rig.send(login());
-  await rig.answer(0);
-  rig.send(login());
-  assert.deepEqual(sizes(), [GATHERED_BATCH]);
-});
 
 test('a bad outcome harms no other in its batch', async () => {
   const rig = await rigWithBatch(7);

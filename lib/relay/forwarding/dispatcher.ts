@@ -69,8 +69,7 @@ export class Dispatcher {
 
   submit(request: Forwarded): void {
     this.enqueue(request, undefined);
-    if (this.scheduler.hasOneFullBatch) this.startInvocations();
-    else this.startSoon();
+    this.startSoon();
   }
 
   tick(): void {

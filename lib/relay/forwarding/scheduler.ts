@@ -56,11 +56,6 @@ export class Scheduler<T extends Queued> {
     return this.running.length === 0 && this.waiting === 0;
   }
 
-  /** Just enough new requests wait for one batch, so there is no overload and no more to gather. */
-  get hasOneFullBatch(): boolean {
-    return this.fresh.size === GATHERED_BATCH;
-  }
-
   private get freeSlots(): number {
     return this.cap - this.running.length;
   }
