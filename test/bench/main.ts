@@ -17,7 +17,9 @@ import { onLoopback, withLatency } from './scenarios/comparison.ts';
 import { soak } from './scenarios/soak.ts';
 import { busyClient, floods, overload, slowLogins, throttled } from './scenarios/under-load.ts';
 
-const PAGE = join(import.meta.dirname, '..', '..', 'docs', 'reference', 'performance.md');
+const DOCS = join(import.meta.dirname, '..', '..', 'docs');
+const PAGE = join(DOCS, 'reference', 'performance.md');
+const CPU_PAGE = join(DOCS, 'internals', 'cpu.md');
 
 const BESIDE_FREERADIUS = {
   compare: (bench: Bench) => onLoopback(bench, false),
@@ -68,7 +70,7 @@ program
   .option('--seconds <N>', 'in place of the length of a timed scenario', count)
   .option('--instances <N>', "Radgate's function instances", count)
   .option('--connections <N>', "Radgate's DataSourceConnections", count)
-  .option('--write', 'put the figures into docs/reference/performance.md')
+  .option('--write', 'put the figures into the manual')
   .parse();
 
 const chosen = program.processedArgs[0].flatMap((name) =>
@@ -81,9 +83,11 @@ try {
   for (const name of chosen) {
     console.error(`${whole(process.uptime())} s: ${name}`);
     await SCENARIOS[name]({ slapd, report, ...options });
-    if (options.write) report.writeInto(PAGE);
+    if (options.write) report.writeInto(PAGE, CPU_PAGE);
   }
 } finally {
   console.log(`\n${report.markdown}`);
 }
 await slapd.close();
+// Left to end by itself, Node can spin for ever while it closes what the scenarios left.
+process.exit();

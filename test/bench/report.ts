@@ -56,13 +56,15 @@ export class Report {
     return [`Measured on ${this.machine}.\n`, ...sections].join('\n');
   }
 
-  writeInto(file: string) {
-    let page = readFileSync(file, 'utf8');
-    for (const [heading, rows] of this.tables) page = withRows(page, heading, rows);
-    // Only a run that met FreeRADIUS knows all that the line says.
-    if (this.machine.includes('FreeRADIUS')) {
-      page = page.replace(MACHINE_LINE, () => `Measured on ${this.machine}.`);
+  /** A table goes into the other page if that has its heading. */
+  writeInto(file: string, other = file) {
+    for (const [heading, rows] of this.tables) {
+      const target = readFileSync(other, 'utf8').includes(`# ${heading}\n`) ? other : file;
+      writeFileSync(target, withRows(readFileSync(target, 'utf8'), heading, rows));
     }
-    writeFileSync(file, page);
+    // Only a run that met FreeRADIUS knows all that the line says.
+    if (!this.machine.includes('FreeRADIUS')) return;
+    const line = () => `Measured on ${this.machine}.`;
+    writeFileSync(file, readFileSync(file, 'utf8').replace(MACHINE_LINE, line));
   }
 }

@@ -109,7 +109,7 @@ export async function calls(bench: Bench) {
     await storeOf(stack).apply(validTree(configurationOf({ ...bench, eap })));
     await sleep(SETTLING_MS);
   });
-  await counter.row("An instance's first login", () => send(pap(1)));
+  await counter.row("A new copy's first login", () => send(pap(1)));
   await counter.row(`${LONE_LOGINS} logins, one at a time`, () => send(pap(LONE_LOGINS)));
   const laptops = new Laptops(port, eap);
   await counter.row('The same by Wi-Fi', () => oneByOne(() => laptops.joinOne()));

@@ -64,7 +64,7 @@ async function compare({ report }: Bench, name: string, scenario: Scenario) {
     'Relay, µs': whole(medianOf(ours, 'relayCpu')),
     'Function, µs': whole(medianOf(ours, 'functionCpu')),
     'Stand-ins, µs': whole(medianOf(ours, 'standInCpu')),
-    'Client, µs': both('clientCpu', whole),
+    'Load generator, µs': both('clientCpu', whole),
   });
 }
 

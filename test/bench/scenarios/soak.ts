@@ -29,6 +29,6 @@ export async function soak(bench: Bench) {
     `${whole(Math.min(...samples))} to ${whole(Math.max(...samples))}`;
   bench.report.add('Under load', {
     Scenario: '`soak`',
-    Result: `Logins: ${whole(logins)}. Relay, MiB: ${range(memory.relay)}. Largest instance, MiB: ${range(memory.function)}.`,
+    Result: `Logins: ${whole(logins)}. Relay, MiB: ${range(memory.relay)}. Function, MiB: ${range(memory.function)}.`,
   });
 }

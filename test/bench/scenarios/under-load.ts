@@ -90,7 +90,7 @@ export function overload(bench: Bench) {
     const after = allAnswered(await trial.traffic(100).keepInFlight(1));
     return [
       ...trial.rateRows(allRight(flood)),
-      ['Peak MiB', `relay ${whole(peaks.relay)}, instance ${whole(peaks.function)}`],
+      ['Peak MiB', `relay ${whole(peaks.relay)}, function ${whole(peaks.function)}`],
       ['`drop` records', whole(trial.dropRecords())],
       ['From 1 s afterwards', `at most ${short(percentile(after.waitsMs, 1))} ms`],
     ];
