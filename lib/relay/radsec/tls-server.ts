@@ -15,7 +15,7 @@ export interface TlsServerParts {
   readonly log: Log;
   /** The handshake is complete, whatever certificate was shown in it. */
   readonly onSecure: (socket: TLSSocket) => void;
-  readonly onFailure: (socket: TLSSocket, cause: DropCause) => void;
+  readonly onFailure: (socket: Socket, cause: DropCause) => void;
 }
 
 function handshakeFailed({ code = 'an error' }: NodeJS.ErrnoException): DropCause {
@@ -23,6 +23,11 @@ function handshakeFailed({ code = 'an error' }: NodeJS.ErrnoException): DropCaus
     ? "The device does not trust Radgate: give it the authority and the name of /Radius's RadSecCertificate."
     : "Check that the device is set to RadSec, with TLS 1.2 or 1.3, and trusts /Radius's RadSecCertificate.";
   return { reason: 'handshake-failed', message: `Its TLS handshake ended with ${code}. ${fix}` };
+}
+
+/** After a reset, which may follow an alert at once, only this one still knows its peer's address. */
+function carrierOf(socket: TLSSocket & { readonly _parent?: Socket | null }): Socket {
+  return socket._parent ?? socket;
 }
 
 /** Does handshakes with RadSecCertificate. Until a new one can be used, the one before serves. */
@@ -82,7 +87,7 @@ export class TlsServer {
     return createServer(serverOptions(pair, this.trusts))
       .on('secureConnection', this.parts.onSecure)
       .on('tlsClientError', (error, socket) => {
-        this.parts.onFailure(socket, handshakeFailed(error));
+        this.parts.onFailure(carrierOf(socket), handshakeFailed(error));
         socket.destroy();
       });
   }

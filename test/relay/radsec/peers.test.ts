@@ -1,7 +1,12 @@
 // `radgate dev` behind the two proxies that offices run, with a switch and a laptop behind them.
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { Duplex } from 'node:stream';
 import { after, before, test } from 'node:test';
+import { connect as connectTls } from 'node:tls';
+import { relayOf } from '../../bench/process-usage.ts';
 import { Certified } from '../../support/authority.ts';
 import { eapolTest } from '../../support/eapol-test.ts';
 import { passwordOf, person } from '../../support/entries.ts';
@@ -180,5 +185,26 @@ test('a device that does not trust Radgate is told apart in the log', async () =
   );
   scratch.spawn(command, words, { stdio: 'ignore' });
   const { message } = await radgate.record({ event: 'drop', reason: 'handshake-failed' });
+  assert.match(message, /does not trust Radgate/);
+});
+
+test('it is told apart also if it resets the connection right after its alert', async () => {
+  const unknownAuthority = Buffer.from('15030300020230', 'hex');
+  const wire = new Duplex({ read() {}, write: (hello) => socket.write(hello) });
+  const source = '127.0.0.3';
+  const socket = connect({
+    port: radgate.endpoints.radsecPort,
+    host: '127.0.0.1',
+    localAddress: source,
+  });
+  connectTls({ socket: wire, maxVersion: 'TLSv1.2' });
+  await once(socket, 'data');
+  // Stopped, the relay finds both the alert and the reset when it next looks.
+  const { pid } = relayOf(radgate.pid);
+  process.kill(pid, 'SIGSTOP');
+  await new Promise((resolve) => socket.write(unknownAuthority, resolve));
+  await once(socket.resetAndDestroy(), 'close');
+  process.kill(pid, 'SIGCONT');
+  const { message } = await radgate.record({ event: 'drop', reason: 'handshake-failed', source });
   assert.match(message, /does not trust Radgate/);
 });
